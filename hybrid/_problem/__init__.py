@@ -1,0 +1,1 @@
+"""The problem: portfolios, schedules, objectives and the checker. Nothing compiled, no solver."""

@@ -1,0 +1,172 @@
+"""The checker. It reads the portfolio by names, so it shares nothing with the decoder or CP-SAT."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from hybrid._problem.errors import InputError
+from hybrid._problem.parts import Activity, Mode, Project, Resource
+from hybrid._problem.portfolio import Portfolio
+from hybrid._problem.schedule import Assignment
+from hybrid._problem.vetting import is_whole
+
+MOST_USERS_NAMED = 8
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    """One broken rule. `rule` is its kind, such as "link" or "capacity"; `message` says it in words."""
+
+    rule: str
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class _Run(NamedTuple):
+    project: Project
+    activity: Activity
+    mode: Mode
+    start: int
+    finish: int
+
+    def __str__(self) -> str:
+        return _title(self.project, self.activity)
+
+
+_Runs = dict[tuple[str | None, str], _Run]
+
+
+def check(portfolio: Portfolio, schedule: Iterable[Assignment]) -> list[Violation]:
+    """Every rule that the schedule breaks. The list is empty if the schedule is feasible."""
+    if not isinstance(schedule, Iterable):
+        raise InputError(
+            f"there is no schedule to check: expected assignments, not {type(schedule).__name__}"
+        )
+    runs, violations = _match(portfolio, schedule)
+    users: dict[str, list[_Run]] = defaultdict(list)
+    for run in runs.values():
+        violations += _dates(run)
+        violations += _links(run, runs)
+        for name in run.mode.uses:
+            users[name].append(run)
+    for resource in portfolio.resources:
+        violations += (_capacity if resource.renewable else _total)(resource, users[resource.name])
+    return violations
+
+
+def _title(project: Project, activity: Activity) -> str:
+    label = f" ({activity.label})" if activity.label not in ("", activity.name) else ""
+    return f"{project.name}/{activity.name}{label}"
+
+
+def _match(portfolio: Portfolio, schedule: Iterable[Assignment]) -> tuple[_Runs, list[Violation]]:
+    known = {(p.name, a.name): (p, a) for p in portfolio.projects for a in p.activities}
+    seen: set[tuple[str, str]] = set()
+    runs: _Runs = {}
+    violations = []
+    for entry in schedule:
+        if not isinstance(entry, Assignment):
+            raise InputError(f"a schedule is made of hybrid.Assignment, not {entry!r}")
+        key = entry.project, entry.activity
+        if key not in known:
+            violations.append(
+                Violation("unknown", f"{entry.project}/{entry.activity} is not in the portfolio")
+            )
+            continue
+        project, activity = known[key]
+        who = _title(project, activity)
+        mode = next((mode for mode in activity.modes if mode.name == entry.mode), None)
+        if key in seen:
+            violations.append(Violation("duplicate", f"{who} is scheduled more than once"))
+        elif mode is None:
+            names = ", ".join(repr(mode.name) for mode in activity.modes)
+            violations.append(Violation("mode", f"{who} has no mode {entry.mode!r}; it has {names}"))
+        elif not is_whole(entry.start):
+            violations.append(
+                Violation("start", f"{who} starts at {entry.start!r}, which is no whole period")
+            )
+        else:
+            runs[key] = run = _Run(
+                project, activity, mode, int(entry.start), int(entry.start) + mode.duration
+            )
+            if entry.finish not in (None, run.finish):
+                span = f"runs from {entry.start} to {entry.finish}"
+                message = f"{who} {span}, but its mode {mode.name!r} takes {mode.duration}"
+                violations.append(Violation("duration", message))
+        seen.add(key)
+    violations += [
+        Violation("missing", f"{_title(*known[key])} is not scheduled") for key in known if key not in seen
+    ]
+    return runs, violations
+
+
+def _dates(run: _Run) -> Iterator[Violation]:
+    activity, start, finish = run.activity, run.start, run.finish
+    if start < (release := run.project.release):
+        message = f"{run} starts at {start}, {release - start} before its project's release at {release}"
+        yield Violation("release", message)
+    if (earliest := activity.earliest_start) is not None and start < earliest:
+        message = f"{run} starts at {start}, {earliest - start} before its earliest start at {earliest}"
+        yield Violation("earliest-start", message)
+    if (fixed := activity.fixed_start) is not None and start != fixed:
+        yield Violation("fixed-start", f"{run} starts at {start}, but its start is fixed at {fixed}")
+    if (deadline := activity.deadline) is not None and finish > deadline:
+        message = f"{run} finishes at {finish}, {finish - deadline} after its deadline at {deadline}"
+        yield Violation("deadline", message)
+
+
+def _links(run: _Run, runs: _Runs) -> Iterator[Violation]:
+    for link in run.activity.after:
+        before = runs.get((link.project, link.activity))
+        if before is None:
+            continue  # already reported, as missing or in an unknown mode
+        their_verb, theirs = ("finishes", before.finish) if link.type[0] == "F" else ("starts", before.start)
+        verb, own = ("finishes", run.finish) if link.type[1] == "F" else ("starts", run.start)
+        if (early := theirs + link.lag - own) > 0:
+            lag = f" with lag {link.lag}" if link.lag else ""
+            cause = f"{before} {their_verb} at {theirs} ({link.type} link{lag})"
+            yield Violation("link", f"{run} {verb} at {own}, {early} too early: {cause}")
+
+
+def _total(resource: Resource, users: list[_Run]) -> Iterator[Violation]:
+    used = sum(run.mode.uses[resource.name] for run in users)
+    if used > resource.capacity:
+        excess = f"{used} used of a total of {resource.capacity}, {used - resource.capacity} too much"
+        yield Violation("total", f"{resource.name}: {excess}, by {_shares(resource, users)}")
+
+
+def _capacity(resource: Resource, users: list[_Run]) -> Iterator[Violation]:
+    capacity_steps: dict[int, int] = Counter()
+    for change in resource.changes:
+        capacity_steps[change.start] += change.capacity - resource.capacity
+        capacity_steps[change.end] -= change.capacity - resource.capacity
+    starting: dict[int, list[int]] = defaultdict(list)
+    finishing: dict[int, list[int]] = defaultdict(list)
+    for number, run in enumerate(users):
+        if run.finish > run.start:
+            starting[run.start].append(number)
+            finishing[run.finish].append(number)
+    running: dict[int, _Run] = {}
+    load, capacity = 0, resource.capacity
+    for time, until in pairwise(sorted({*capacity_steps, *starting, *finishing})):
+        capacity += capacity_steps[time]
+        for number in finishing[time]:
+            load -= running.pop(number).mode.uses[resource.name]
+        for number in starting[time]:
+            running[number] = users[number]
+            load += users[number].mode.uses[resource.name]
+        if load > capacity:
+            excess = f"{load} in use with a capacity of {capacity}, {load - capacity} too many"
+            who = _shares(resource, list(running.values()))
+            yield Violation("capacity", f"{resource.name} from {time} to {until}: {excess}, by {who}")
+
+
+def _shares(resource: Resource, users: list[_Run]) -> str:
+    named = ", ".join(f"{run} [{run.mode.uses[resource.name]}]" for run in users[:MOST_USERS_NAMED])
+    return named + (f" and {len(users) - MOST_USERS_NAMED} more" if len(users) > MOST_USERS_NAMED else "")

@@ -1,0 +1,223 @@
+"""The one place that checks a portfolio's parts and puts them in their canonical form."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import pairwise
+from numbers import Integral, Real
+from typing import Any, NoReturn, TypeVar
+
+from hybrid._problem import limits
+from hybrid._problem.errors import MOST_PROBLEMS_SHOWN, InputError, suggestion
+from hybrid._problem.parts import LINK_TYPES, Activity, CapacityChange, Link, Mode, Project, Resource
+
+Part = TypeVar("Part")
+
+
+class FrozenUses(dict[str, int]):
+    """A mode's demands, which must not change once they are checked."""
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("a portfolio never changes: make a new one, for example with dataclasses.replace")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FrozenUses, (dict(self),)
+
+
+def vet(
+    resources: Iterable[Resource], projects: Iterable[Project]
+) -> tuple[tuple[Resource, ...], tuple[Project, ...]]:
+    """Canonical copies: tuples, plain integers, named modes, no zero demands, links with their project.
+
+    Raises `InputError` with every problem found.
+    """
+    vetter = _Vetter()
+    clean = vetter.portfolio(resources, projects)
+    if vetter.problems:
+        raise InputError(*vetter.problems)
+    return clean
+
+
+def refuse_above(limit: int, count: int, things: str) -> None:
+    """Refuse a portfolio that is too large, before any time is spent on it."""
+    if count > limit:
+        raise InputError(f"{count:,} {things} are more than the limit of {limit:,}")
+
+
+class _Vetter:
+    def __init__(self) -> None:
+        self.problems: list[str] = []
+        self.resource_names: set[str] = set()
+        self.activity_names: dict[str, set[str]] = {}
+
+    def portfolio(
+        self, resources: Iterable[Resource], projects: Iterable[Project]
+    ) -> tuple[tuple[Resource, ...], tuple[Project, ...]]:
+        resources = self.parts(resources, Resource, "resources")
+        projects = [
+            replace(project, activities=self.parts(project.activities, Activity, f"project {project.name!r}"))
+            for project in self.parts(projects, Project, "projects")
+        ]
+        activities = [activity for project in projects for activity in project.activities]
+        refuse_above(limits.MAX_RESOURCES, len(resources), "resources")
+        refuse_above(limits.MAX_ACTIVITIES, len(activities), "activities")
+        refuse_above(limits.MAX_MODES, sum(len(activity.modes) for activity in activities), "modes")
+        refuse_above(limits.MAX_LINKS, sum(len(activity.after) for activity in activities), "links")
+        if not projects:
+            self.problems.append("the portfolio has no projects")
+        self.resource_names = self.names([resource.name for resource in resources], "resource")
+        self.names([project.name for project in projects], "project")
+        for project in projects:
+            names = self.names([a.name for a in project.activities], f"project {project.name!r}: activity")
+            self.activity_names.setdefault(str(project.name), set()).update(names)
+        return tuple(map(self.resource, resources)), tuple(map(self.project, projects))
+
+    def resource(self, resource: Resource) -> Resource:
+        place = f"resource {resource.name!r}"
+        changes = [
+            CapacityChange(
+                self.whole(change.start, place, "the start of a change", limits.MAX_TIME),
+                self.whole(change.end, place, "the end of a change", limits.MAX_TIME),
+                self.whole(change.capacity, place, "the capacity of a change", limits.MAX_AMOUNT),
+            )
+            for change in self.parts(resource.changes, CapacityChange, place)
+        ]
+        changes.sort(key=lambda change: change.start)
+        if resource.renewable not in (True, False):
+            self.problems.append(f"{place}: renewable must be true or false, not {resource.renewable!r}")
+        if changes and not resource.renewable:
+            self.problems.append(f"{place}: a nonrenewable resource has one total, so it cannot have changes")
+        for change in changes:
+            if change.end <= change.start:
+                self.problems.append(f"{place}: the change from {change.start} to {change.end} is empty")
+        for first, second in pairwise(changes):
+            if second.start < first.end:
+                self.problems.append(f"{place}: the changes from {first.start} and {second.start} overlap")
+        capacity = self.whole(resource.capacity, place, "capacity", limits.MAX_AMOUNT)
+        return replace(
+            resource, capacity=capacity, renewable=bool(resource.renewable), changes=tuple(changes)
+        )
+
+    def project(self, project: Project) -> Project:
+        place = f"project {project.name!r}"
+        if not project.activities:
+            self.problems.append(f"{place} has no activities")
+        return replace(
+            project,
+            activities=tuple(self.activity(activity, project.name) for activity in project.activities),
+            release=self.whole(project.release, place, "release", limits.MAX_TIME),
+            weight=self.whole(project.weight, place, "weight", limits.MAX_WEIGHT),
+            due=self.date(project.due, place, "due"),
+        )
+
+    def activity(self, activity: Activity, project: str) -> Activity:
+        place = f"project {project!r}, activity {activity.name!r}"
+        modes = [
+            self.mode(mode, n, place) for n, mode in enumerate(self.parts(activity.modes, Mode, place), 1)
+        ]
+        if not activity.modes:
+            self.problems.append(f"{place} has no modes: it needs a duration")
+        if not isinstance(activity.label, str):
+            self.problems.append(f"{place}: the label must be text, not {activity.label!r}")
+        self.names([mode.name for mode in modes], f"{place}: mode")
+        return replace(
+            activity,
+            modes=tuple(modes),
+            after=tuple(self.link(link, project, place) for link in self.parts(activity.after, Link, place)),
+            earliest_start=self.date(activity.earliest_start, place, "earliest_start"),
+            deadline=self.date(activity.deadline, place, "deadline"),
+            fixed_start=self.date(activity.fixed_start, place, "fixed_start"),
+        )
+
+    def mode(self, mode: Mode, number: int, activity_place: str) -> Mode:
+        name = mode.name or str(number)
+        place = f"{activity_place}, mode {name!r}"
+        uses = {}
+        if not isinstance(mode.uses, Mapping):
+            self.problems.append(f"{place}: uses must map resource names to amounts, not {mode.uses!r}")
+        else:
+            for resource, amount in mode.uses.items():
+                if resource not in self.resource_names:
+                    self.unknown(f"{place}: there is no resource {resource!r}", resource, self.resource_names)
+                if amount := self.whole(amount, place, f"the use of {resource!r}", limits.MAX_AMOUNT):
+                    uses[resource] = amount
+        return Mode(
+            self.whole(mode.duration, place, "duration", limits.MAX_TIME), FrozenUses(uses), name=name
+        )
+
+    def link(self, link: Link, own_project: str, place: str) -> Link:
+        project = own_project if link.project is None else link.project
+        names = self.activity_names.get(project) if isinstance(project, str) else None
+        if names is None:
+            self.unknown(
+                f"{place}: a link names the unknown project {project!r}", project, self.activity_names
+            )
+        elif not isinstance(link.activity, str) or link.activity not in names:
+            message = f"{place}: unknown predecessor {link.activity!r} in project {project!r}"
+            self.unknown(message, link.activity, names)
+        if link.type not in LINK_TYPES:
+            self.problems.append(f"{place}: link type {link.type!r} is not one of {', '.join(LINK_TYPES)}")
+        lag = self.whole(link.lag, place, "lag", limits.MAX_TIME, least=-limits.MAX_TIME)
+        return Link(link.activity, project=project, type=link.type, lag=lag)
+
+    def unknown(self, message: str, word: object, known: Iterable[str]) -> None:
+        # A suggestion scans every name, so only the problems that will be shown get one.
+        shown = len(self.problems) < MOST_PROBLEMS_SHOWN
+        self.problems.append(message + (suggestion(word, known) if shown else ""))
+
+    def parts(self, given: object, kind: type[Part], place: str) -> list[Part]:
+        if not isinstance(given, Iterable):
+            self.problems.append(f"{place}: expected a list of {kind.__name__}, not {given!r}")
+            return []
+        items = list(given)
+        self.problems += [
+            f"{place}: expected {kind.__name__}, not {item!r}" for item in items if not isinstance(item, kind)
+        ]
+        return [item for item in items if isinstance(item, kind)]
+
+    def names(self, names: list[Any], kind: str) -> set[str]:
+        counts: Counter[str] = Counter()
+        for name in names:
+            if isinstance(name, str) and name.strip():
+                counts[name] += 1
+            else:
+                self.problems.append(f"{kind} name {name!r} must be text that is not empty")
+        self.problems += [
+            f"{kind} name {name!r} is a duplicate: it is used {count} times"
+            for name, count in counts.items()
+            if count > 1
+        ]
+        return set(counts)
+
+    def date(self, value: object, place: str, what: str) -> int | None:
+        return None if value is None else self.whole(value, place, what, limits.MAX_TIME)
+
+    def whole(self, value: Any, place: str, what: str, most: int, least: int = 0) -> int:
+        if type(value) is int and least <= value <= most:
+            return value
+        if not is_whole(value):
+            self.problems.append(f"{place}: {what} must be a whole number, not {value!r}")
+        elif abs(value) > most:
+            self.problems.append(f"{place}: {what} is too large; the limit is {most:,}")
+        elif value < least:
+            self.problems.append(f"{place}: {what} must not be negative, but is {value}")
+        else:
+            return int(value)
+        return 0
+
+
+def is_whole(value: Any) -> bool:
+    """True of integers of any type, and of floats such as 3.0 that spreadsheets make of them."""
+    if isinstance(value, bool):
+        return False
+    return isinstance(value, Integral) or (
+        isinstance(value, Real) and math.isfinite(value) and value % 1 == 0
+    )

@@ -1,0 +1,13 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public benchmark sets. Tests that ask for it skip where it is absent."""
+    folder = Path(os.environ.get("HYBRID_DATA", Path(__file__).parents[2] / "shared" / "data"))
+    if not (folder / "best-known.csv").is_file():
+        pytest.skip("the public benchmark sets are not here: set HYBRID_DATA to their folder")
+    return folder
