@@ -3,6 +3,9 @@
 The names in `__all__` are the public interface. Modules that begin with an underscore are private.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from hybrid._problem.checker import Violation, check
 from hybrid._problem.errors import InputError, InputWarning, SolverError
 from hybrid._problem.parts import Activity, CapacityChange, Link, Mode, Project, Resource
@@ -10,22 +13,82 @@ from hybrid._problem.portfolio import Portfolio
 from hybrid._problem.result import Bound, Interrupted, Progress, Result
 from hybrid._problem.schedule import Assignment
 
+# These load on first use: numba, OR-Tools and matplotlib take too long to import for `hybrid --help`.
+_LAZY = {
+    "Calendar": "_problem.calendar",
+    "PaperParameters": "_baselines.parameters",
+    "RULES": "_decoding.rules",
+    "Validation": "_validation.outcome",
+    "Verification": "_proofs.verify",
+    "bench": "_bench.runner",
+    "bound": "_solver.solve",
+    "figure": "_report.figures",
+    "generate": "_generator.generate",
+    "read": "_formats.reading",
+    "read_result": "_formats.reading",
+    "read_schedule": "_formats.reading",
+    "solve": "_solver.solve",
+    "validate": "_validation.validate",
+    "verify": "_proofs.verify",
+    "write": "_output",
+}
+
+if TYPE_CHECKING:
+    from hybrid._baselines.parameters import PaperParameters
+    from hybrid._bench.runner import bench
+    from hybrid._decoding.rules import RULES
+    from hybrid._formats.reading import read, read_result, read_schedule
+    from hybrid._generator.generate import generate
+    from hybrid._output import write
+    from hybrid._problem.calendar import Calendar
+    from hybrid._proofs.verify import Verification, verify
+    from hybrid._report.figures import figure
+    from hybrid._solver.solve import bound, solve
+    from hybrid._validation.outcome import Validation
+    from hybrid._validation.validate import validate
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'hybrid' has no attribute {name!r}")
+        return getattr(import_module(f"hybrid.{_LAZY[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__
+
+
 __all__ = [
+    "RULES",
     "Activity",
     "Assignment",
     "Bound",
+    "Calendar",
     "CapacityChange",
     "InputError",
     "InputWarning",
     "Interrupted",
     "Link",
     "Mode",
+    "PaperParameters",
     "Portfolio",
     "Progress",
     "Project",
     "Resource",
     "Result",
     "SolverError",
+    "Validation",
+    "Verification",
     "Violation",
+    "bench",
+    "bound",
     "check",
+    "figure",
+    "generate",
+    "read",
+    "read_result",
+    "read_schedule",
+    "solve",
+    "validate",
+    "verify",
+    "write",
 ]
