@@ -1,0 +1,255 @@
+"""Priority rules: which of the eligible activities goes first.
+
+The paper's four come first; the others are the usual ones of the single- and multi-project literature.
+Every rule is static: it reads the network, with shortest modes for all but the activity in question.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybrid._problem.errors import InputError, suggestion
+from hybrid._problem.network import Network
+
+Values = NDArray[np.float64]
+
+PAPER_RULES = ("max-duration", "max-resources", "earliest-start", "max-successors")
+REACH_BLOCK = 16_384  # successors are counted this many at a time, which bounds the bit sets' memory
+
+
+class Facts:
+    """What the rules read, each worked out on first use. The arrays have one entry a mode."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.options = [option for options in network.options for option in options]
+        self.counts = [len(options) for options in network.options]
+        self.shortest = [min(option.duration for option in options) for options in network.options]
+        self.duration = np.array([option.duration for option in self.options], dtype=np.float64)
+        self.followers = [{arc.successor for arc in arcs} for arcs in network.arcs_out]
+
+    def of_activities(self, values: Sequence[float]) -> Values:
+        return np.repeat(np.array(values, dtype=np.float64), self.counts)
+
+    def of_projects(self, values: Sequence[float]) -> Values:
+        return self.of_activities([values[project] for project in self.network.project_of])
+
+    def _demand(self, price: Sequence[float]) -> Values:
+        return np.array(
+            [sum(price[resource] * q for resource, q in option.demands.items()) for option in self.options],
+            dtype=np.float64,
+        )
+
+    @cached_property
+    def demand(self) -> Values:
+        return self._demand([resource.renewable for resource in self.network.resources])
+
+    @cached_property
+    def share(self) -> Values:
+        """The renewable demands, each as a part of its capacity."""
+        return self._demand([r.renewable / max(1, r.capacity) for r in self.network.resources])
+
+    @cached_property
+    def project_work(self) -> Values:
+        least = np.minimum.reduceat(self.duration * self.demand, np.cumsum([0, *self.counts[:-1]]))
+        return self.of_projects([least[own.start : own.stop].sum() for own in self.network.members])
+
+    @cached_property
+    def project_length(self) -> Values:
+        return self.of_projects(self.network.critical_paths)
+
+    @cached_property
+    def _early(self) -> list[int]:
+        start = list(self.network.earliest)
+        for activity in self.network.topological_order:
+            for arc in self.network.arcs_in[activity]:
+                lag = arc.start_lag(self.shortest[arc.predecessor], self.shortest[activity])
+                start[activity] = max(start[activity], start[arc.predecessor] + lag)
+        return start
+
+    @cached_property
+    def _project_ends(self) -> list[int]:
+        return [max(self._early[a] + self.shortest[a] for a in own) for own in self.network.members]
+
+    @cached_property
+    def _common_end(self) -> int:
+        """A guess at the makespan. Critical paths alone would make most deadlines look far away."""
+        work = [0] * len(self.network.resources)
+        for options in self.network.options:
+            quickest = min(options, key=lambda option: option.duration)
+            for resource, amount in quickest.demands.items():
+                work[resource] += amount * quickest.duration
+        loads = [
+            total // resource.capacity
+            for total, resource in zip(work, self.network.resources, strict=True)
+            if resource.renewable and resource.capacity
+        ]
+        return max([*self._project_ends, *loads])
+
+    def _late_finish(self, project_ends: Sequence[int]) -> Values:
+        network = self.network
+        finish = [project_ends[project] for project in network.project_of]
+        for activity in reversed(network.topological_order):
+            part, duration = network.activities[activity], self.shortest[activity]
+            if part.deadline is not None:
+                finish[activity] = min(finish[activity], part.deadline)
+            if part.fixed_start is not None:
+                finish[activity] = min(finish[activity], part.fixed_start + duration)
+            for arc in network.arcs_out[activity]:
+                following = self.shortest[arc.successor]
+                start = finish[arc.successor] - following - arc.start_lag(duration, following)
+                finish[activity] = min(finish[activity], start + duration)
+        return self.of_activities(finish)
+
+    @cached_property
+    def early_start(self) -> Values:
+        return self.of_activities(self._early)
+
+    @cached_property
+    def late_finish(self) -> Values:
+        return self._late_finish([self._common_end] * len(self.network.projects))
+
+    @cached_property
+    def own_late_finish(self) -> Values:
+        return self._late_finish(self._project_ends)
+
+    @cached_property
+    def due_finish(self) -> Values:
+        due = [self.network.horizon if p.due is None else p.due for p in self.network.projects]
+        return self._late_finish(due)
+
+    @cached_property
+    def slack(self) -> Values:
+        return self.own_late_finish - self.duration - self.early_start
+
+    @cached_property
+    def free_slack(self) -> Values:
+        early, shortest = self._early, self.shortest
+        room = [self._project_ends[p] - shortest[a] for a, p in enumerate(self.network.project_of)]
+        for activity, arcs in enumerate(self.network.arcs_out):
+            for arc in arcs:
+                lag = arc.start_lag(shortest[activity], shortest[arc.successor])
+                room[activity] = min(room[activity], early[arc.successor] - lag)
+        return self.of_activities(room) + self.of_activities(shortest) - self.duration - self.early_start
+
+    @cached_property
+    def successors(self) -> Values:
+        return self.of_activities([len(followers) for followers in self.followers])
+
+    @cached_property
+    def successor_durations(self) -> Values:
+        return self.of_activities([sum(self.shortest[a] for a in own) for own in self.followers])
+
+    @cached_property
+    def chain(self) -> Values:
+        length = [0] * self.network.size
+        for activity in reversed(self.network.topological_order):
+            length[activity] = max((length[a] + 1 for a in self.followers[activity]), default=0)
+        return self.of_activities(length)
+
+    def downstream(self, weights: Sequence[int]) -> Values:
+        """The sum of `weights` over all the activities that follow, directly or not."""
+        size = self.network.size
+        total = [0] * size
+        for first in range(0, size, REACH_BLOCK):
+            block = range(first, min(size, first + REACH_BLOCK))
+            digits = [
+                sum((weights[a] >> digit & 1) << (a - first) for a in block)
+                for digit in range(max(weights).bit_length())
+            ]
+            reach = [0] * size  # bit sets over the block, each with the activity itself
+            for activity in reversed(self.network.topological_order):
+                below = 0
+                for follower in self.followers[activity]:
+                    below |= reach[follower]
+                if below:
+                    total[activity] += sum((below & bits).bit_count() << d for d, bits in enumerate(digits))
+                reach[activity] = below | 1 << (activity - first) if activity in block else below
+        return self.of_activities(total)
+
+
+class Rule(NamedTuple):
+    description: str
+    key: Callable[[Facts], Values]  # lower goes first
+
+
+_RULES = {
+    "max-duration": Rule("Longest duration (the paper's MaxDur)", lambda f: -f.duration),
+    "max-resources": Rule("Largest sum of renewable demands (MaxRR)", lambda f: -f.demand),
+    "earliest-start": Rule("Earliest start without resources (EST)", lambda f: f.early_start),
+    "max-successors": Rule("Most immediate successors (MaxSuc)", lambda f: -f.successors),
+    "min-duration": Rule("Shortest duration", lambda f: f.duration),
+    "min-resources": Rule("Smallest sum of renewable demands", lambda f: f.demand),
+    "earliest-finish": Rule("Earliest finish without resources", lambda f: f.early_start + f.duration),
+    "latest-start": Rule(
+        "Smallest latest start, with one end for all projects", lambda f: f.late_finish - f.duration
+    ),
+    "latest-finish": Rule("Smallest latest finish, with one end for all projects", lambda f: f.late_finish),
+    "project-latest-finish": Rule(
+        "Smallest latest finish, each project ending with its critical path", lambda f: f.own_late_finish
+    ),
+    "earliest-due": Rule("Smallest latest finish that meets the project's due date", lambda f: f.due_finish),
+    "min-slack": Rule("Least total slack within the project", lambda f: f.slack),
+    "max-slack": Rule("Most total slack within the project", lambda f: -f.slack),
+    "min-free-slack": Rule("Least slack before a successor is delayed", lambda f: f.free_slack),
+    "total-successors": Rule(
+        "Most successors, immediate or not", lambda f: -f.downstream([1] * f.network.size)
+    ),
+    "longest-chain": Rule("Most activities on one chain of successors", lambda f: -f.chain),
+    "rank-positional-weight": Rule(
+        "Largest duration plus those of the immediate successors",
+        lambda f: -f.duration - f.successor_durations,
+    ),
+    "total-positional-weight": Rule(
+        "Largest duration plus those of all successors", lambda f: -f.duration - f.downstream(f.shortest)
+    ),
+    "max-work": Rule("Largest duration times demand", lambda f: -f.duration * f.demand),
+    "min-work": Rule("Smallest duration times demand", lambda f: f.duration * f.demand),
+    "max-utilisation": Rule("Largest sum of demands as parts of the capacities", lambda f: -f.share),
+    "shortest-activity-shortest-project": Rule(
+        "Smallest duration plus the project's critical path (SASP)", lambda f: f.project_length + f.duration
+    ),
+    "longest-activity-longest-project": Rule(
+        "Largest duration plus the project's critical path (LALP)", lambda f: -f.project_length - f.duration
+    ),
+    "min-project-work": Rule(
+        "Smallest work of the project plus the activity's", lambda f: f.project_work + f.duration * f.demand
+    ),
+    "max-project-work": Rule(
+        "Largest work of the project plus the activity's", lambda f: -f.project_work - f.duration * f.demand
+    ),
+}
+
+RULES: Mapping[str, str] = MappingProxyType({name: rule.description for name, rule in _RULES.items()})
+
+
+def as_rules(names: Iterable[str] | str) -> tuple[str, ...]:
+    """The names, each once. Raises `InputError` unless there is one at least and all are known."""
+    chosen = tuple(dict.fromkeys([names] if isinstance(names, str) else names))
+    if not chosen:
+        raise InputError("rules: name at least one priority rule")
+    if unknown := [f"there is no rule {n!r}{suggestion(n, RULES)}" for n in chosen if n not in RULES]:
+        raise InputError(*unknown, f"the rules are {', '.join(RULES)}")
+    return chosen
+
+
+def priority_table(network: Network, names: Sequence[str]) -> Values:
+    """One row a rule, one column a mode of an activity, in the network's order. Lower goes first.
+
+    The values are ranks in [0, 1], so that activities under different rules can be compared.
+    """
+    facts = Facts(network)
+    return np.array([_ranks(_RULES[name].key(facts)) for name in names])
+
+
+def _ranks(keys: Values) -> Values:
+    """Equal keys share the middle of their ranks."""
+    _, inverse, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    middles: Values = (np.cumsum(counts) - (counts + 1) / 2) / max(1, len(keys) - 1)
+    return middles[inverse]
