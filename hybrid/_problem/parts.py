@@ -23,13 +23,17 @@ class CapacityChange:
 
 @dataclass(frozen=True, slots=True)
 class Resource:
-    """Renewable: `capacity` in each period. Nonrenewable: `capacity` in total."""
+    """Renewable: `capacity` in each period. Nonrenewable: `capacity` in total.
+
+    Amounts are whole numbers. Where a plan has fractions, `scale` of them make one of the plan's units.
+    """
 
     name: str
     capacity: int
     _: KW_ONLY
     renewable: bool = True
     changes: Sequence[CapacityChange] = ()
+    scale: int = 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +65,8 @@ class Activity:
     """Work that runs without a break in one of its `modes`.
 
     `duration` and `uses` are short for a single mode. In `after`, a name is short for `Link(name)`.
-    `label` is a longer title to show where the name is only an ID.
+    `label` is a longer title to show where the name is only an ID. `outline` (the titles of the summary
+    tasks above it) and `planned_start` (its start before levelling) are for reports, and are no rules.
     """
 
     name: str
@@ -71,6 +76,8 @@ class Activity:
     deadline: int | None
     fixed_start: int | None
     label: str
+    outline: tuple[str, ...]
+    planned_start: int | None
 
     def __init__(
         self,
@@ -84,6 +91,8 @@ class Activity:
         deadline: int | None = None,
         fixed_start: int | None = None,
         label: str = "",
+        outline: Iterable[str] = (),
+        planned_start: int | None = None,
     ) -> None:
         if not isinstance(modes, Iterable):
             raise InputError(f"activity {name!r}: give a list of modes, or duration=...; not {modes!r}")
@@ -99,6 +108,8 @@ class Activity:
             "deadline": deadline,
             "fixed_start": fixed_start,
             "label": label,
+            "outline": (outline,) if isinstance(outline, str) else tuple(outline),
+            "planned_start": planned_start,
         }
         for key, value in values.items():
             object.__setattr__(self, key, value)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from hybrid._problem.calendar import Calendar, vet_period
+from hybrid._problem.errors import InputError
 from hybrid._problem.network import Network
 from hybrid._problem.objectives import Objective, as_objective
 from hybrid._problem.parts import Project, Resource
@@ -15,16 +17,29 @@ from hybrid._problem.vetting import vet
 class Portfolio:
     """Projects and the resources that they share. Raises `InputError` with everything that is wrong.
 
-    `objective` is the one that is used when a call names none.
+    `objective` is the one that is used when a call names none. With a `calendar`, periods have dates.
+    `period_minutes` is the working time in a period, where that is known: the calendar's, if there is one.
+    `notes` says what was assumed, rounded or left out when a plan was read.
     """
 
     projects: Sequence[Project]
     resources: Sequence[Resource] = ()
     name: str = ""
     objective: Objective = "makespan"
+    calendar: Calendar | None = None
+    period_minutes: int | None = None
+    notes: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         as_objective(self.objective)
+        if isinstance(self.calendar, Calendar):
+            object.__setattr__(self, "period_minutes", self.calendar.period_minutes)
+        elif self.calendar is not None:
+            raise InputError(f"the calendar must be a hybrid.Calendar, not {self.calendar!r}")
+        elif self.period_minutes is not None:
+            vet_period(self.period_minutes)
+        notes = [self.notes] if isinstance(self.notes, str) else self.notes
+        object.__setattr__(self, "notes", tuple(map(str, notes)))
         resources, projects = vet(self.resources, self.projects)
         object.__setattr__(self, "resources", resources)
         object.__setattr__(self, "projects", projects)

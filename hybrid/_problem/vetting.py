@@ -102,8 +102,15 @@ class _Vetter:
             if second.start < first.end:
                 self.problems.append(f"{place}: the changes from {first.start} and {second.start} overlap")
         capacity = self.whole(resource.capacity, place, "capacity", limits.MAX_AMOUNT)
+        if resource.scale == 0:
+            self.problems.append(f"{place}: scale must be 1 or more")
+        scale = self.whole(resource.scale, place, "scale", limits.MAX_AMOUNT)
         return replace(
-            resource, capacity=capacity, renewable=bool(resource.renewable), changes=tuple(changes)
+            resource,
+            capacity=capacity,
+            renewable=bool(resource.renewable),
+            changes=tuple(changes),
+            scale=scale,
         )
 
     def project(self, project: Project) -> Project:
@@ -127,6 +134,10 @@ class _Vetter:
             self.problems.append(f"{place} has no modes: it needs a duration")
         if not isinstance(activity.label, str):
             self.problems.append(f"{place}: the label must be text, not {activity.label!r}")
+        self.parts(activity.outline, str, f"{place}: outline")
+        planned = activity.planned_start
+        if planned is not None:
+            planned = self.whole(planned, place, "planned_start", limits.MAX_TIME, least=-limits.MAX_TIME)
         self.names([mode.name for mode in modes], f"{place}: mode")
         return replace(
             activity,
@@ -135,6 +146,7 @@ class _Vetter:
             earliest_start=self.date(activity.earliest_start, place, "earliest_start"),
             deadline=self.date(activity.deadline, place, "deadline"),
             fixed_start=self.date(activity.fixed_start, place, "fixed_start"),
+            planned_start=planned,
         )
 
     def mode(self, mode: Mode, number: int, activity_place: str) -> Mode:

@@ -1,0 +1,217 @@
+"""The `hybrid-portfolio` format, version 1. This checks the shape; `Portfolio` checks the values."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from hybrid._problem.calendar import Calendar
+from hybrid._problem.errors import InputError, suggestion
+from hybrid._problem.parts import Activity, CapacityChange, Link, Mode, Project, Resource
+from hybrid._problem.portfolio import Portfolio
+
+FORMAT = "hybrid-portfolio"
+VERSION = 1
+
+Json = dict[str, Any]
+
+# For each kind of object: the keys that it needs, and those that it may have.
+_KEYS = {
+    "portfolio": (
+        "projects",
+        "format version name objective resources calendar period_minutes notes $schema",
+    ),
+    "calendar": ("start", "period_minutes workdays hours holidays other_hours"),
+    "resource": ("name capacity", "renewable changes scale"),
+    "change": ("from to capacity", ""),
+    "project": ("name activities", "release weight due"),
+    "activity": (
+        "name",
+        "modes duration uses after earliest_start deadline fixed_start label outline planned_start",
+    ),
+    "mode": ("duration", "name uses"),
+    "link": ("activity", "project type lag"),
+}
+_LISTS = {"projects", "resources", "notes", "holidays", "changes", "activities", "modes", "outline"}
+_OBJECTS = {"uses", "other_hours"}
+_NAMES = {"name", "activity", "project"}
+
+
+def portfolio_from_dict(data: object, source: str) -> Portfolio:
+    """Raises `InputError` with every problem, each beginning with `source`."""
+    reader = _Reader()
+    try:
+        _check_format(data)
+        fields = reader.portfolio(data)
+        if reader.problems:
+            raise InputError(*reader.problems)
+        return Portfolio(**fields)
+    except InputError as error:
+        raise InputError(*(f"{source}: {problem}" for problem in error.problems)) from None
+
+
+def _check_format(data: object) -> None:
+    if not isinstance(data, dict):
+        return
+    if (found := data.get("format", FORMAT)) != FORMAT:
+        raise InputError(f"the format is {_shown(found)}, but a portfolio's is {_shown(FORMAT)}")
+    if (version := data.get("version", VERSION)) != VERSION:
+        raise InputError(f"the version is {_shown(version)}, but this release reads version {VERSION}")
+
+
+def _shown(value: object) -> str:
+    text = json.dumps(value, ensure_ascii=False, default=str)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.problems: list[str] = []
+
+    def fields(self, data: object, kind: str, place: str) -> Json | None:
+        """The object's known keys, without nulls; None if it is of no use."""
+        needed, optional = (keys.split() for keys in _KEYS[kind])
+        if not isinstance(data, dict):
+            self.problems.append(f"{place}: expected an object with {needed[0]!r}, not {_shown(data)}")
+            return None
+        fields = {}
+        for key, value in data.items():
+            if key not in needed and key not in optional:
+                self.problems.append(f"{place}: unknown key {key!r}{suggestion(key, needed + optional)}")
+            elif value is not None:
+                fields[key] = self.shaped(key, value, place)
+        missing = [key for key in needed if key not in fields]
+        self.problems += [f"{place}: {key!r} is missing" for key in missing]
+        return None if missing else fields
+
+    def shaped(self, key: str, value: object, place: str) -> object:
+        if key in _LISTS and not isinstance(value, list):
+            self.problems.append(f"{place}: {key!r} must be a list, not {_shown(value)}")
+            return []
+        if key in _OBJECTS and not isinstance(value, dict):
+            self.problems.append(f"{place}: {key!r} must be an object, not {_shown(value)}")
+            return {}
+        return str(value) if key in _NAMES and type(value) is int else value
+
+    def each(self, items: list[Any], kind: str, within: str = "") -> list[tuple[Json, str]]:
+        """The usable objects of a list, each with its place."""
+        found = []
+        for number, item in enumerate(items, 1):
+            name = item.get("name") if isinstance(item, dict) else None
+            place = f"{within}{kind} {name!r}" if isinstance(name, str) else f"{within}{kind} {number}"
+            if (fields := self.fields(item, kind, place)) is not None:
+                found.append((fields, f"{place}, "))
+        return found
+
+    def portfolio(self, data: object) -> Json:
+        fields = self.fields(data, "portfolio", "the portfolio") or {"projects": []}
+        for key in ("format", "version", "$schema"):
+            fields.pop(key, None)
+        if not isinstance(fields.get("name", ""), str):
+            self.problems.append(f"the portfolio's name must be text, not {_shown(fields['name'])}")
+        fields["resources"] = [self.resource(*r) for r in self.each(fields.get("resources", []), "resource")]
+        fields["projects"] = [self.project(*project) for project in self.each(fields["projects"], "project")]
+        if "calendar" in fields:
+            fields["calendar"] = self.calendar(fields["calendar"])
+        return fields
+
+    def calendar(self, data: object) -> Calendar | None:
+        fields = self.fields(data, "calendar", "calendar")
+        try:
+            return None if fields is None else Calendar(**fields)
+        except InputError as error:
+            self.problems += [f"calendar: {problem}" for problem in error.problems]
+            return None
+
+    def resource(self, fields: Json, place: str) -> Resource:
+        changes = self.each(fields.pop("changes", []), "change", place)
+        return Resource(
+            **fields, changes=[CapacityChange(c["from"], c["to"], c["capacity"]) for c, _ in changes]
+        )
+
+    def project(self, fields: Json, place: str) -> Project:
+        activities = self.each(fields.pop("activities"), "activity", place)
+        return Project(**fields, activities=[self.activity(*activity) for activity in activities])
+
+    def activity(self, fields: Json, place: str) -> Activity:
+        if "modes" in fields and fields.keys() & {"duration", "uses"}:
+            self.problems.append(f"{place[:-2]}: give either 'modes', or 'duration' and 'uses', not both")
+            fields = {"name": fields["name"], "modes": fields["modes"]}
+        modes = [Mode(**mode) for mode, _ in self.each(fields.pop("modes", []), "mode", place)]
+        after = fields.pop("after", [])
+        links = [
+            {"activity": link} if type(link) in (str, int) else link
+            for link in (after if isinstance(after, list) else [after])
+        ]
+        return Activity(**fields, modes=modes, after=[Link(**f) for f, _ in self.each(links, "link", place)])
+
+
+def portfolio_to_dict(portfolio: Portfolio) -> Json:
+    """Plain JSON data, without the keys that have their usual value."""
+    calendar = portfolio.calendar
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        **_unusual(portfolio, name="", objective="makespan", notes=()),
+        **({"calendar": _calendar(calendar)} if calendar else _unusual(portfolio, period_minutes=None)),
+        "resources": [_resource(resource) for resource in portfolio.resources],
+        "projects": [
+            {
+                "name": project.name,
+                **_unusual(project, release=0, weight=1, due=None),
+                "activities": [_activity(activity, project.name) for activity in project.activities],
+            }
+            for project in portfolio.projects
+        ],
+    }
+
+
+def _unusual(part: object, **usual: object) -> Json:
+    values = {key: value for key in usual if (value := getattr(part, key)) != usual[key]}
+    return {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
+
+
+def _calendar(calendar: Calendar) -> Json:
+    data: Json = {
+        "start": calendar.start.isoformat(timespec="minutes"),
+        "period_minutes": calendar.period_minutes,
+        "workdays": list(calendar.workdays),
+        "hours": calendar.hours,
+        "holidays": [day.isoformat() for day in calendar.holidays],
+        "other_hours": {str(day): hours for day, hours in calendar.other_hours},
+    }
+    return {key: value for key, value in data.items() if value}
+
+
+def _resource(resource: Resource) -> Json:
+    data = {"name": resource.name, "capacity": resource.capacity} | _unusual(
+        resource, renewable=True, scale=1
+    )
+    if resource.changes:
+        data["changes"] = [{"from": c.start, "to": c.end, "capacity": c.capacity} for c in resource.changes]
+    return data
+
+
+def _activity(activity: Activity, project: str) -> Json:
+    data = {"name": activity.name} | _unusual(
+        activity,
+        label="",
+        outline=(),
+        earliest_start=None,
+        deadline=None,
+        fixed_start=None,
+        planned_start=None,
+    )
+    if activity.after:
+        data["after"] = [_link(link, project) for link in activity.after]
+    data["modes"] = [
+        {**_unusual(mode, name=str(number)), "duration": mode.duration}
+        | ({"uses": dict(mode.uses)} if mode.uses else {})
+        for number, mode in enumerate(activity.modes, 1)
+    ]
+    return data
+
+
+def _link(link: Link, project: str) -> Json | str:
+    details = _unusual(link, project=project, type="FS", lag=0)
+    return {"activity": link.activity, **details} if details else link.activity

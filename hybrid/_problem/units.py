@@ -1,0 +1,40 @@
+"""Periods and amounts in the planner's own units, for messages and reports."""
+
+from __future__ import annotations
+
+from datetime import datetime
+
+from hybrid._problem.calendar import Calendar, describe_minutes
+from hybrid._problem.parts import Resource
+from hybrid._problem.portfolio import Portfolio
+
+
+def amount_text(resource: Resource, amount: int) -> str:
+    """A capacity or a demand, such as "2" or "0.5"."""
+    if amount % resource.scale == 0:
+        return str(amount // resource.scale)
+    return f"{amount / resource.scale:.4f}".rstrip("0").rstrip(".")
+
+
+def span_text(portfolio: Portfolio, periods: int) -> str:
+    """A length of time: "3.5 days", or the bare number where a period has no unit."""
+    if portfolio.calendar is not None:
+        return portfolio.calendar.describe(periods)
+    if portfolio.period_minutes is not None:
+        return describe_minutes(periods * portfolio.period_minutes)
+    return str(periods)
+
+
+def time_text(portfolio: Portfolio, period: int, *, finish: bool = False) -> str:
+    """A point in time: "2027-03-04 08:00", "day 3.5", or the bare number where a period has no unit."""
+    if (calendar := portfolio.calendar) is not None:
+        return (calendar.finish_of if finish else calendar.start_of)(period).isoformat(" ", "minutes")
+    if portfolio.period_minutes is not None:
+        return f"day {span_text(portfolio, period).split()[0]}"
+    return str(period)
+
+
+def dates_of(calendar: Calendar, start: int, finish: int) -> tuple[datetime, datetime]:
+    """An activity's dates. A milestone stands at the end of the work before it."""
+    end = calendar.finish_of(finish)
+    return (calendar.start_of(start) if finish > start else end), end
