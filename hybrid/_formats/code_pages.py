@@ -1,0 +1,45 @@
+"""Guess the legacy code page of a file that is not Unicode."""
+
+from __future__ import annotations
+
+import re
+
+from charset_normalizer import from_bytes
+
+WESTERN = "cp1252"
+LATIN_PAGES = (WESTERN, "cp1250", "mac_roman", "cp850")
+OTHER_PAGES = ("cp1251", "cp932", "gb18030", "cp949", "cp950", "cp1253", "cp1255", "cp1256", "koi8_r")
+SAMPLE_BYTES = 200_000
+
+_WORD = re.compile(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*")
+_HIGH_RUN = re.compile(rb"[\x80-\xff]{3,}|(?:[\x81-\x9f][\x40-\xff]){2,}")
+_SIGNS = set("\u00a0\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026\u20ac\u2022\u00d7£§°«»®©±·")
+_EDGE_SIGNS = set("²³½¼¾¿¡ºª™")
+
+
+def guess_code_page(data: bytes) -> str:
+    """A task list is mostly digits and separators, so only its words with high bytes are judged."""
+    sample = b" ".join(line for line in data.splitlines() if not line.isascii())[:SAMPLE_BYTES]
+    words = _WORD.findall(re.sub(rb"[A-Za-z]{40,}", b" ", sample))
+    in_runs = sum(map(len, _HIGH_RUN.findall(sample)))
+    if 2 * in_runs > sum(byte > 127 for byte in sample):
+        best = from_bytes(sample, cp_isolation=list(OTHER_PAGES)).best()
+        if best is not None:
+            return best.encoding
+    # Statistics fail on a few accented words, so the first page in which they look like words wins.
+    return min(LATIN_PAGES, key=lambda page: sum(_oddness(w.decode(page, errors="replace")) for w in words))
+
+
+def _oddness(word: str) -> int:
+    """How many of a word's characters nobody would write there."""
+    odd = 0
+    for position, character in enumerate(word):
+        if character.isascii() or character in _SIGNS:
+            continue
+        if character in _EDGE_SIGNS:
+            odd += 1 < position < len(word) - 1
+        elif not character.isalpha() or character in "ƒ\u02c6\u02c7":
+            odd += 1
+        else:
+            odd += character.isupper() and word[:position][-1:].islower()
+    return odd
