@@ -1,0 +1,1 @@
+"""Packed arrays, priority rules and the compiled decoders."""
