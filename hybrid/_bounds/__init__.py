@@ -1,0 +1,1 @@
+"""Lower bounds, each with the evidence from which it can be derived again."""

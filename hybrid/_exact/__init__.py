@@ -1,0 +1,1 @@
+"""The CP-SAT formulation, for whole portfolios and for sub-instances."""

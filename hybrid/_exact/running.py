@@ -1,0 +1,100 @@
+"""Running a CP-SAT model under a clock."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import NamedTuple
+
+import ortools
+from ortools.sat.python import cp_model
+
+from hybrid._control.clock import Clock
+
+SOLVER = f"CP-SAT {ortools.__version__}"
+POLL_SECONDS = 0.01
+BOUND_TOLERANCE = 1e-6  # the solver's bound is a whole number held in a float
+
+
+class Outcome(NamedTuple):
+    """`values` are by variable index. `closed`: they are proved optimal or, if None, proved not to exist."""
+
+    closed: bool
+    values: list[int] | None
+    bound: int
+    effort: float
+
+    @property
+    def infeasible(self) -> bool:
+        return self.closed and self.values is None
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    """Keeps the solver's news for the calling thread, so that no error is raised inside the solver."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.values: list[int] | None = None
+        self.bound = 0
+
+    def on_solution_callback(self) -> None:
+        self.values = list(self.response_proto.solution)
+
+    def note_bound(self, bound: float) -> None:
+        if math.isfinite(bound):
+            self.bound = max(self.bound, math.ceil(bound - BOUND_TOLERANCE))
+
+
+def run(
+    model: cp_model.CpModel,
+    clock: Clock,
+    *,
+    workers: int = 1,
+    seed: int = 0,
+    effort: float = math.inf,
+    parameters: Mapping[str, object] | None = None,
+    watch: Callable[[Outcome], bool | None] | None = None,
+) -> Outcome:
+    """Minimise an objective that is never negative, or look for any solution if there is none.
+
+    It ends with the clock or after `effort` in deterministic seconds; with one worker, the latter
+    repeats exactly. `watch` is given the state so far, often, and stops the run by returning True.
+    A model whose numbers are too large for CP-SAT ends at once, with nothing proved.
+    """
+    if clock.expired:
+        return Outcome(False, None, 0, 0.0)
+    solver = cp_model.CpSolver()
+    settings = {
+        "num_workers": workers,
+        "random_seed": seed % 2**31,
+        "catch_sigint_signal": False,  # its handler would outlive the solve
+        "max_time_in_seconds": clock.remaining,
+        "max_deterministic_time": effort,
+        "absolute_gap_limit": 0.0,
+    }
+    for name, value in {**settings, **(parameters or {})}.items():
+        if isinstance(value, list):
+            getattr(solver.parameters, name).extend(value)
+        else:
+            setattr(solver.parameters, name, value)
+    listener = _Listener()
+    if watch:
+        solver.best_bound_callback = listener.note_bound
+    with ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(solver.solve, model, listener if watch else None)
+        try:
+            while not wait([solving], POLL_SECONDS).done and not clock.expired:
+                if watch and watch(Outcome(False, listener.values, listener.bound, 0.0)):
+                    break
+        finally:
+            while not solving.done():
+                solver.stop_search()  # again and again: a call before the search starts is lost
+                wait([solving], POLL_SECONDS)
+    status = solving.result()
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE, cp_model.UNKNOWN):
+        listener.note_bound(solver.best_objective_bound)
+    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    values = list(solver.response_proto.solution) if found else None
+    closed = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+    return Outcome(closed, values, listener.bound, solver.deterministic_time)

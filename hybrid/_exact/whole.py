@@ -1,0 +1,135 @@
+"""CP-SAT on the whole portfolio: it posts schedules, bounds and infeasibility on the board."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+
+from hybrid._control.board import Board
+from hybrid._control.clock import Clock
+from hybrid._exact.formulation import Formulation, OutOfTime
+from hybrid._exact.running import SOLVER, Outcome, run
+from hybrid._exact.windows import find_windows
+from hybrid._problem.result import Bound
+
+METHOD = "whole-model"
+TIE_EFFORT = 0.5  # deterministic seconds, where the run must repeat
+
+
+def solve_whole(board: Board, clock: Clock, *, workers: int, effort: float = math.inf) -> None:
+    """Improve on the board's best schedule, if it has one, until the clock or the `effort` ends."""
+    with suppress(OutOfTime):
+        _Attempt(board, board.value).solve(clock, workers, effort, hinted=True)
+
+
+def refute(
+    board: Board,
+    clock: Clock,
+    *,
+    most: int | None,
+    workers: int = 1,
+    effort: float = math.inf,
+    parameters: Mapping[str, object] | None = None,
+) -> None:
+    """Look only at schedules of value `most` or less. It gives up when another worker finds one."""
+    with suppress(OutOfTime):
+        _Attempt(board, most).solve(clock, workers, effort, hinted=False, parameters=parameters)
+
+
+def break_tie(board: Board, clock: Clock, *, workers: int = 1) -> None:
+    """Look for a shorter makespan among the schedules that are as good as the best.
+
+    A settled board has stopped its own clock, so give this a new one.
+    """
+    best = board.best
+    if best is None or board.objective == "makespan":
+        return
+    windows = find_windows(board.network, board.objective, best.value)
+    if windows is None or max(windows.earliest.finish) >= best.makespan:
+        return
+    with suppress(OutOfTime):
+        formulation = Formulation(board.network, windows, clock=clock)
+        cost, offset = formulation.cost(board.objective)
+        formulation.model.add(cost <= best.value - offset)
+        formulation.model.add(formulation.makespan() < best.makespan)
+        formulation.model.minimize(formulation.makespan())
+        workers, effort = (1, TIE_EFFORT) if board.repeatable else (workers, math.inf)
+        outcome = run(formulation.model, clock, workers=workers, seed=board.seed, effort=effort)
+        if outcome.values is not None:
+            board.offer(formulation.solution(outcome.values))
+
+
+class _Attempt:
+    """One run, over the schedules whose value is at most `most`."""
+
+    def __init__(self, board: Board, most: int | None) -> None:
+        self.board = board
+        self.most = most
+        self.offered: list[int] | None = None
+
+    def solve(
+        self,
+        clock: Clock,
+        workers: int,
+        effort: float,
+        *,
+        hinted: bool,
+        parameters: Mapping[str, object] | None = None,
+    ) -> None:
+        board = self.board
+        windows = find_windows(board.network, board.objective, self.most)
+        if windows is None:
+            self.prove(None)
+            return
+        formulation = Formulation(board.network, windows, clock=clock)
+        cost, offset = formulation.cost(board.objective)
+        formulation.model.minimize(cost)
+        if self.most is not None:
+            formulation.model.add(cost <= self.most - offset)
+        if board.lower_bound is not None:
+            formulation.model.add(cost >= board.lower_bound - offset)
+        if hinted and board.best is not None:
+            formulation.hint(board.best.solution)
+        known = board.lower_bound
+        own_best = math.inf if self.most is None else self.most + 1
+
+        def post(outcome: Outcome) -> bool:
+            nonlocal own_best
+            if outcome.values is not None and outcome.values is not self.offered:
+                self.offered = outcome.values
+                if board.offer(formulation.solution(outcome.values)) and board.value is not None:
+                    own_best = board.value
+            if outcome.infeasible:
+                self.prove(None)
+            elif outcome.bound and (known is None or outcome.bound + offset > known):
+                self.prove(outcome.bound + offset)
+            return not hinted and board.value is not None and board.value < own_best
+
+        outcome = run(
+            formulation.model,
+            clock,
+            workers=1 if board.repeatable else workers,
+            seed=board.seed,
+            effort=effort,
+            parameters=parameters,
+            watch=None if board.repeatable else post,
+        )
+        post(outcome)
+        if outcome.closed and outcome.values is not None and not board.settled:
+            self.prove(outcome.bound + offset)
+
+    def prove(self, value: int | None) -> None:
+        """Post what was proved of the schedules in the model; all others are worse than `most`."""
+        if self.most is not None:
+            value = self.most + 1 if value is None else min(value, self.most + 1)
+        claim = "keeps all the rules" if value is None else f"has a {self.board.objective} below {value}"
+        self.board.prove(
+            Bound(
+                method=METHOD,
+                value=value,
+                proof="solver",
+                explanation=f"An exhaustive search of the whole portfolio shows that no schedule {claim}.",
+                evidence={"solver": SOLVER, "subinstance": "the whole portfolio"},
+            )
+        )

@@ -1,0 +1,1 @@
+"""Checking the bounds that a result claims."""

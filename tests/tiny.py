@@ -1,0 +1,204 @@
+"""Tiny random portfolios that use every rule, and a brute force that shares no code with the solvers."""
+
+import random
+from functools import cache
+from graphlib import TopologicalSorter
+from itertools import product
+
+from hybrid import Activity, Assignment, CapacityChange, Link, Mode, Portfolio, Project, Resource
+
+OBJECTIVES = ("makespan", "total-delay", "total-tardiness")
+
+
+@cache
+def tiny_portfolio(seed, *, size=5, plain=False):
+    """About one in four has no schedule. `plain` leaves out dates, lags and all links but FS."""
+    rng = random.Random(seed)
+    resources = [_renewable(rng, f"r{number}", plain) for number in range(rng.randint(1, 2))]
+    if rng.random() < 0.6:
+        resources.append(Resource("money", rng.randint(size + 1, 2 * size + 1), renewable=False))
+    names = [f"p{number}" for number in range(rng.randint(1, 3))]
+    made = []
+    for number in range(size):
+        project = names[number] if number < len(names) else rng.choice(names)
+        links = [
+            _link(rng, owner, activity.name, plain)
+            for owner, activity in made
+            if rng.random() < (0.4 if owner == project else 0.12)
+        ]
+        modes = [_mode(rng, resources) for _ in range(rng.choice((1, 2, 2, 3)))]
+        made.append((project, Activity(f"a{number}", modes, after=links, **({} if plain else _dates(rng)))))
+    rng.shuffle(made)  # so that the order in the portfolio is not always one that respects the links
+    projects = [
+        Project(
+            name,
+            [activity for owner, activity in made if owner == name],
+            release=rng.choice((0, 0, 1, 3)),
+            weight=rng.choice((0, 1, 1, 1, 2, 3)),
+            due=rng.choice((None, 2, 4, 6, 9)),
+        )
+        for name in names[:size]
+    ]
+    return Portfolio(projects=projects, resources=resources, name=f"tiny-{seed}")
+
+
+def _renewable(rng, name, plain):
+    changes, time = [], 0
+    for _ in range(0 if plain else rng.choice((0, 0, 1, 2))):
+        start = time + rng.randint(0, 3)
+        time = start + rng.randint(1, 3)
+        changes.append(CapacityChange(start, time, rng.randint(0, 6)))
+    return Resource(name, rng.randint(3, 4), changes=changes)
+
+
+def _mode(rng, resources):
+    amounts = (0, 1, 2, 2, 3) * 6 + (1, 4, 5)
+    uses = {r.name: rng.choice(amounts) if r.renewable else rng.randint(0, 3) for r in resources}
+    return Mode(rng.choice((0, 1, 1, 2, 2, 3, 3, 4)), uses)
+
+
+def _link(rng, project, activity, plain):
+    if plain:
+        return Link(activity, project=project)
+    kind = rng.choice(("FS", "FS", "SS", "FF", "SF"))
+    return Link(activity, project=project, type=kind, lag=rng.choice((-3, -1, 0, 0, 0, 1, 2, 3)))
+
+
+def _dates(rng):
+    chances = {"earliest_start": (0.15, 1, 5), "deadline": (0.12, 4, 11), "fixed_start": (0.06, 2, 7)}
+    return {key: rng.randint(low, high) for key, (odds, low, high) in chances.items() if rng.random() < odds}
+
+
+def optimum(portfolio, objective):
+    """The least value of the objective, or None if there is no schedule."""
+    best = brute_force(portfolio, objective)
+    return None if best is None else best[0]
+
+
+def brute_force(portfolio, objective):
+    """(value, makespan, schedule) of a best schedule, with ties broken by makespan; or None."""
+    ranked = [
+        (_value(portfolio, objective, ends), max(ends), schedule)
+        for ends, schedule in _frontier(portfolio).items()
+    ]
+    return min(ranked, key=lambda entry: entry[:2], default=None)
+
+
+def _value(portfolio, objective, ends):
+    pairs = list(zip(portfolio.projects, ends, strict=True))
+    if objective == "makespan":
+        return max(ends)
+    if objective == "total-delay":
+        return sum(p.weight * (end - p.release - _critical_path(p)) for p, end in pairs)
+    return sum(p.weight * max(0, end - p.due) for p, end in pairs if p.due is not None)
+
+
+def _least_start(link, start, finish, duration):
+    return (finish if link.type[0] == "F" else start) + link.lag - (duration if link.type[1] == "F" else 0)
+
+
+def _critical_path(project):
+    by_name = {activity.name: activity for activity in project.activities}
+
+    def span(activity):
+        duration = min(mode.duration for mode in activity.modes)
+        own = [link for link in activity.after if link.project == project.name]
+        start = max([0, *(_least_start(link, *span(by_name[link.activity]), duration) for link in own)])
+        return start, start + duration
+
+    return max(span(activity)[1] for activity in project.activities)
+
+
+@cache
+def _frontier(portfolio):
+    """Schedules by their projects' completions: for any schedule, one here is nowhere later."""
+    search = _Search(portfolio)
+    for modes in product(*(search.parts[key][2].modes for key in search.order)):
+        search.modes = dict(zip(search.order, modes, strict=True))
+        if all(_could_fit(resource, modes) for resource in portfolio.resources):
+            search.extend({})
+    return search.found
+
+
+def _could_fit(resource, modes):
+    if not resource.renewable:
+        return sum(mode.uses.get(resource.name, 0) for mode in modes) <= resource.capacity
+    peak = max([resource.capacity, *(change.capacity for change in resource.changes)])
+    return all(mode.uses.get(resource.name, 0) <= peak for mode in modes if mode.duration)
+
+
+class _Search:
+    """Tries every start of every activity, in the given `modes`."""
+
+    def __init__(self, portfolio):
+        self.parts = {
+            (project.name, activity.name): (number, project, activity)
+            for number, project in enumerate(portfolio.projects)
+            for activity in project.activities
+        }
+        graph = {key: [(x.project, x.activity) for x in part[2].after] for key, part in self.parts.items()}
+        self.order = list(TopologicalSorter(graph).static_order())
+        activities = [activity for _, _, activity in self.parts.values()]
+        dates = [project.release for project in portfolio.projects]
+        dates += [date or 0 for a in activities for date in (a.earliest_start, a.fixed_start)]
+        dates += [change.end for resource in portfolio.resources for change in resource.changes]
+        self.horizon = max(dates) + sum(
+            max(mode.duration for mode in a.modes) + sum(max(0, link.lag) for link in a.after)
+            for a in activities
+        )
+        renewables = [resource for resource in portfolio.resources if resource.renewable]
+        self.free = {r.name: [_capacity(r, time) for time in range(self.horizon)] for r in renewables}
+        self.project_count = len(portfolio.projects)
+        self.modes = {}
+        self.found = {}
+
+    def extend(self, placed):
+        """Place the next activity at each start. False if placing the last one later cannot help."""
+        starts, ends = self.soonest(placed)
+        if starts is None or any(all(map(int.__le__, known, ends)) for known in self.found):
+            return False
+        if len(placed) == len(self.order):
+            self.found[ends] = tuple(
+                Assignment(*key, self.modes[key].name, starts[key], starts[key] + self.modes[key].duration)
+                for key in self.parts
+            )
+            return False
+        key = self.order[len(placed)]
+        mode = self.modes[key]
+        for start in range(starts[key], self.horizon - mode.duration + 1):
+            go_on = not self.take(mode, start, 1) or self.extend({**placed, key: start})
+            self.take(mode, start, -1)
+            if not go_on:
+                break
+        return True
+
+    def soonest(self, placed):
+        """Starts and completions if the activities not yet placed had no need of resources."""
+        starts, ends = dict(placed), [0] * self.project_count
+        for key in self.order:
+            number, project, activity = self.parts[key]
+            duration = self.modes[key].duration
+            if key not in starts:
+                least = [project.release, activity.earliest_start or 0, activity.fixed_start or 0]
+                for link in activity.after:
+                    other = link.project, link.activity
+                    finish = starts[other] + self.modes[other].duration
+                    least.append(_least_start(link, starts[other], finish, duration))
+                starts[key] = max(least)
+            late = activity.deadline is not None and starts[key] + duration > activity.deadline
+            if late or activity.fixed_start not in (None, starts[key]):
+                return None, None
+            ends[number] = max(ends[number], starts[key] + duration)
+        return starts, tuple(ends)
+
+    def take(self, mode, start, sign):
+        fits = True
+        for name, amount in mode.uses.items():
+            for time in range(start, start + mode.duration) if name in self.free else ():
+                self.free[name][time] -= sign * amount
+                fits &= self.free[name][time] >= 0
+        return fits
+
+
+def _capacity(resource, time):
+    return next((c.capacity for c in resource.changes if c.start <= time < c.end), resource.capacity)
