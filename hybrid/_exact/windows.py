@@ -104,15 +104,15 @@ def earliest_times(network: Network, modes: Modes) -> Times:
     return times
 
 
-def latest_times(network: Network, modes: Modes, limits: Sequence[int], *, dates: bool = True) -> Times:
+def latest_times(network: Network, modes: Modes, limits: Sequence[int]) -> Times:
     """No schedule that completes each project by its limit starts or finishes an activity later."""
     times = Times([0] * network.size, [0] * network.size)
     for activity in reversed(network.topological_order):
         most = [limits[network.project_of[activity]]] * 2
         part = network.activities[activity]
-        if dates and part.fixed_start is not None:
+        if part.fixed_start is not None:
             most[0] = min(most[0], part.fixed_start)
-        if dates and part.deadline is not None:
+        if part.deadline is not None:
             most[1] = min(most[1], part.deadline)
         for _, successor, from_finish, to_finish, lag in network.arcs_out[activity]:
             most[from_finish] = min(most[from_finish], times[to_finish][successor] - lag)
@@ -120,6 +120,20 @@ def latest_times(network: Network, modes: Modes, limits: Sequence[int], *, dates
         times.start[activity] = min(most[0], most[1] - min(durations))
         times.finish[activity] = min(most[1], most[0] + max(durations))
     return times
+
+
+def tail_times(network: Network, modes: Modes, *, within_projects: bool) -> Times:
+    """The least time from each start and finish to the makespan, or to the own project's completion."""
+    tails = Times([0] * network.size, [0] * network.size)
+    for activity in reversed(network.topological_order):
+        least = [0, 0]
+        for _, successor, from_finish, to_finish, lag in network.arcs_out[activity]:
+            if not within_projects or network.project_of[successor] == network.project_of[activity]:
+                least[from_finish] = max(least[from_finish], tails[to_finish][successor] + lag)
+        durations = [network.options[activity][mode].duration for mode in modes[activity]]
+        tails.start[activity] = max(least[0], least[1] + min(durations))
+        tails.finish[activity] = max(least[1], least[0] - max(durations))
+    return tails
 
 
 def completions_of(network: Network, times: Times) -> list[int]:
