@@ -1,24 +1,177 @@
-"""Read any file that holds a portfolio or a schedule: its content says which format it is."""
+"""Read any file that holds a portfolio or a schedule. Its content says which format it is, then its ending."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
 from pathlib import Path
+from typing import Any, Literal
 
-from hybrid._formats.benchmarks import composite, patterson, psplib
-from hybrid._formats.text import FilePath, as_path, read_text
+from hybrid._formats import schedule_csv
+from hybrid._formats.benchmarks import composite, patterson, psplib, solution
+from hybrid._formats.claims import audit, completed
+from hybrid._formats.json_text import parse_json
+from hybrid._formats.portfolio_json import portfolio_from_dict
+from hybrid._formats.result_json import ResultFile, result_from_dict
+from hybrid._formats.text import FilePath, as_path, decode, peek, read_bytes, read_text
+from hybrid._problem.errors import InputError
 from hybrid._problem.portfolio import Portfolio
+from hybrid._problem.result import Result
+from hybrid._problem.schedule import Schedule
+
+PLAN_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xer")
+READ = "JSON, PSPLIB, MMLIB, Patterson, MPLIB, MISTA, MPSPLib, CSV, xlsx, Microsoft Project XML and XER"
+EXPORT_FIRST = {
+    ".mpp": "in Microsoft Project, save it as XML",
+    ".xls": "save it as .xlsx",
+    ".ods": "save it as .xlsx",
+    ".numbers": "export it as .xlsx",
+    ".zip": "unpack it first",
+    ".gz": "unpack it first",
+}
+BY_ENDING = {".json": "json", ".sm": "psplib", ".mm": "psplib", ".rcp": "patterson", ".rcmp": "mplib"}
+LISTS = {"mista": composite.list_mista, "mpsplib": composite.list_mpsplib}
+READERS: dict[str, Callable[[str, Path], Portfolio]] = {
+    "json": lambda text, path: portfolio_from_dict(parse_json(text, str(path)), str(path)),
+    "psplib": psplib.read_psplib,
+    "patterson": patterson.read_patterson,
+    "mplib": patterson.read_mplib,
+    "mista": lambda text, path: composite.assemble(composite.list_mista(text, path), path),
+    "mpsplib": lambda text, path: composite.assemble(composite.list_mpsplib(text, path), path),
+}
 
 
-def read(path: FilePath) -> Portfolio:
+def read(
+    path: FilePath,
+    *more_paths: FilePath,
+    columns: Mapping[str, str] | None = None,
+    capacities: Mapping[str, float | str] | None = None,
+    start: date | str | None = None,
+    workdays: str | None = None,
+    hours: str | None = None,
+    holidays: Iterable[date | str] | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    period: str | None = None,
+    deadlines: Literal["hard", "soft"] | None = None,
+) -> Portfolio:
+    """Read a portfolio from a file of any format. Several files make one, sharing resources by name.
+
+    The options are for planners' files: the headings of `columns` with unusual names, the `capacities` of
+    resources, the `start` date and the working calendar, the `date_order` of 03/04/2027, the `sheet` with
+    the tasks, the length of a `period`, and whether `deadlines` may be missed.
+    Raises `InputError`; what was assumed or left out comes as an `InputWarning`.
+    """
+    options: dict[str, Any] = {
+        "columns": columns,
+        "capacities": capacities,
+        "start": start,
+        "workdays": workdays,
+        "hours": hours,
+        "holidays": holidays,
+        "date_order": date_order,
+        "sheet": sheet,
+        "period": period,
+        "deadlines": deadlines,
+    }
+    options = {name: value for name, value in options.items() if value is not None}
+    sources = [_read_or_leave(as_path(each), encoding) for each in (path, *more_paths)]
+    if len(sources) == 1 and isinstance(sources[0], Portfolio) and not options:
+        return sources[0]
+    from hybrid._formats.plans import PlanOptions, read_plans
+
+    return read_plans(sources, PlanOptions(**options, encoding=encoding))
+
+
+def read_schedule(path: FilePath, portfolio: Portfolio) -> Schedule:
+    """Read the schedule in a result, a MISTA solution or a levelled plan. It is not checked."""
+    file = read_stated(path, portfolio)
+    if file.schedule is None:
+        raise InputError(f"{path}: this result holds no schedule")
+    return completed(file.schedule, portfolio)
+
+
+def read_result(path: FilePath, portfolio: Portfolio) -> Result:
+    """Read a result that was written for this portfolio. `verify` then checks the proofs of its bounds.
+
+    Raises `InputError` if it is another portfolio's, breaks a rule, or states figures that are not its own.
+    """
+    result, violations, false_claims, excused = audit(read_stated(path, portfolio), portfolio)
+    problems = false_claims + ([] if excused else [violation.message for violation in violations])
+    if result is None or problems:
+        raise InputError(*(f"{path}: {problem}" for problem in problems))
+    return result
+
+
+def read_stated(path: FilePath, portfolio: Portfolio, **options: Any) -> ResultFile:
+    """What a schedule or result file says, unchecked. `options` are those of `read`."""
+    if not isinstance(portfolio, Portfolio):
+        raise InputError(f"expected a portfolio, as hybrid.read gives, not {type(portfolio).__name__}")
     path = as_path(path)
-    text = read_text(path)
-    head = text[:5000]
-    if psplib.recognises(head):
-        return psplib.read_psplib(text, path)
-    if composite.recognises_mista(head):
-        return composite.assemble(composite.list_mista(text, path), path)
-    if composite.recognises_mpsplib(head):
-        return composite.assemble(composite.list_mpsplib(text, path), path)
-    if patterson.recognises_mplib(head):
-        return patterson.read_mplib(text, path)
-    return patterson.read_patterson(text, Path(path))
+    data, source, ending = read_bytes(path), str(path), path.suffix.lower()
+    head, encoding = peek(data), options.get("encoding")
+    if _is_json(head) or ending == ".json":
+        return result_from_dict(parse_json(decode(data, source, encoding=encoding), source), source)
+    if solution.recognises(head) or ending == ".sol":
+        schedule = solution.parse_solution(decode(data, source), source, portfolio)
+    elif header := schedule_csv.find_header(head):
+        schedule = schedule_csv.parse_schedule_csv(decode(data, source, encoding=encoding), source, header)
+    elif ending in (*PLAN_ENDINGS, ".xml"):
+        schedule = _plan_schedule(path, portfolio, options)
+    else:
+        raise InputError(f"{path}: this is no schedule: expected result JSON, CSV, .sol or a levelled plan")
+    return ResultFile(schedule, None, (), {}, None, None, (), {})
+
+
+def input_files(paths: Iterable[FilePath]) -> list[Path]:
+    """These files, and the project files that the MISTA and MPSPLib lists among them name."""
+    files = [as_path(path) for path in paths]
+    for path in [file for file in files if file.is_file()]:
+        if (kind := _kind(path, peek(read_bytes(path)))) in LISTS:
+            files += [member.path for member in LISTS[kind](read_text(path), path).members]
+    return files
+
+
+def _plan_schedule(path: Path, portfolio: Portfolio, options: dict[str, Any]) -> Schedule:
+    from hybrid._formats.plans import PlanOptions, read_plan_schedule
+
+    about_the_file = {name: options[name] for name in ("date_order", "encoding") if name in options}
+    return read_plan_schedule(path, portfolio, PlanOptions(**about_the_file))
+
+
+def _read_or_leave(path: Path, encoding: str | None) -> Portfolio | Path:
+    """A planner's file is left for the readers that take it with its options."""
+    data = read_bytes(path)
+    if (kind := _kind(path, peek(data))) == "plan":
+        return path
+    return READERS[kind](decode(data, str(path), encoding=encoding), path)
+
+
+def _is_json(head: str) -> bool:
+    return bool(re.match(r'\s*(\{\s*["}]|\[\s*[{\]])', head))
+
+
+def _kind(path: Path, head: str) -> str:
+    ending = path.suffix.lower()
+    if ending in EXPORT_FIRST:
+        raise InputError(f"{path}: {ending} files are not read: {EXPORT_FIRST[ending]}")
+    tests = {
+        "json": _is_json,
+        "psplib": psplib.recognises,
+        "mpsplib": composite.recognises_mpsplib,
+        "mista": composite.recognises_mista,
+        "mplib": patterson.recognises_mplib,
+    }
+    if kind := next((kind for kind, test in tests.items() if test(head)), BY_ENDING.get(ending)):
+        return kind
+    if ending in (*PLAN_ENDINGS, ".xml"):
+        return "plan"
+    if patterson.recognises_patterson(head):
+        return "patterson"
+    if re.fullmatch(r"\s*\d+\s*\n([ \t]*[-\d.]+[ \t]*(\n|$)){0,2}[^\n,;\t]*", head):
+        return "mista"  # cut off before the end of its first project file's name
+    if ending == ".txt" or head.lstrip().startswith(("<", "ERMHDR")) or re.search(r"(?i)\bduration\b", head):
+        return "plan"
+    raise InputError(f"{path}: the format is not recognised. These are read: {READ}")

@@ -24,6 +24,7 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 SAMPLE_BYTES = 4096
+PEEK_BYTES = 65536
 MOST_NEIGHBOURS = 5000
 LONGEST_QUOTE = 40
 
@@ -76,7 +77,7 @@ def read_text(path: FilePath, *, encoding: str | None = None) -> str:
 
 def decode(data: bytes, source: str, *, encoding: str | None = None) -> str:
     """Text with plain line feeds. A byte-order mark outranks `encoding`, which outranks any guess."""
-    encoding = next((name for mark, name in MARKS if data.startswith(mark)), encoding) or _unmarked_wide(data)
+    encoding = _marked(data) or encoding or _unmarked_wide(data)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
@@ -91,7 +92,21 @@ def decode(data: bytes, source: str, *, encoding: str | None = None) -> str:
         raise InputError(f"{source}: this is not a text file")
     if not text or text.isspace():
         raise InputError(f"{source}: the file is empty")
+    return _with_line_feeds(text)
+
+
+def peek(data: bytes) -> str:
+    """The start of a file, decoded well enough to recognise its format. It never fails or warns."""
+    encoding = _marked(data) or _unmarked_wide(data) or "utf-8"
+    return _with_line_feeds(data[:PEEK_BYTES].decode(encoding, errors="replace").lstrip("\ufeff"))
+
+
+def _with_line_feeds(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked(data: bytes) -> str | None:
+    return next((name for mark, name in MARKS if data.startswith(mark)), None)
 
 
 def _neighbours(path: Path) -> list[str]:

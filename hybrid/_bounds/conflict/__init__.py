@@ -1,0 +1,17 @@
+"""Why a portfolio has no schedule: a few rules that cannot all hold, in the planner's words."""
+
+from __future__ import annotations
+
+from hybrid._bounds.conflict.deletion import small_conflict
+from hybrid._bounds.conflict.direct import direct_conflict
+from hybrid._bounds.conflict.wording import Wording
+from hybrid._control.clock import Clock
+from hybrid._problem.portfolio import Portfolio
+from hybrid._problem.replanning import without_closed_modes
+
+
+def explain_conflict(portfolio: Portfolio, clock: Clock) -> tuple[str, ...]:
+    """For a portfolio that is proved infeasible. The less time there is, the more rules may be named."""
+    plain = without_closed_modes(portfolio)
+    wording = Wording(plain, portfolio)
+    return tuple(direct_conflict(wording) or wording.conflict(small_conflict(plain, clock)))

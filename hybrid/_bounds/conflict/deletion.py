@@ -1,0 +1,122 @@
+"""Shrink an infeasible portfolio's rules to a few that still conflict, by deleting halves, quarters, ..."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from hybrid._control.clock import Clock
+from hybrid._exact.windows import find_windows
+from hybrid._problem.network import Network
+from hybrid._problem.portfolio import Portfolio, network_of
+
+Kind = Literal["resource", "deadline", "fixed_start", "earliest_start", "release", "link"]
+# Resources go first: without them, each later question is settled by arithmetic.
+KINDS: tuple[Kind, ...] = ("resource", "deadline", "fixed_start", "earliest_start", "release", "link")
+DATES = KINDS[1:4]
+SHARE_OF_TIME = 0.15  # one hard question must leave time for the easy ones
+MOST_SECONDS = 5.0
+
+
+class Rule(NamedTuple):
+    """`owner` is a resource, a project or an activity; a link is its successor's link number `position`."""
+
+    kind: Kind
+    owner: int
+    position: int = 0
+
+
+def all_rules(network: Network) -> list[Rule]:
+    rules = [Rule("resource", number) for number in range(len(network.resources))]
+    rules += [Rule("release", number) for number, project in enumerate(network.projects) if project.release]
+    for number, activity in enumerate(network.activities):
+        rules += [Rule(kind, number) for kind in DATES if getattr(activity, kind) is not None]
+        rules += [Rule("link", number, position) for position in range(len(activity.after))]
+    return rules
+
+
+def small_conflict(portfolio: Portfolio, clock: Clock) -> list[Rule]:
+    """A rule goes only when the rest are proved to conflict, so what is left conflicts at any moment."""
+    network = network_of(portfolio)
+    rules = set(all_rules(network))
+
+    def drop(some: Collection[Rule]) -> None:
+        if some and not clock.expired:
+            step = clock.within(min(MOST_SECONDS, SHARE_OF_TIME * clock.remaining))
+            if is_proved_infeasible(network, rules.difference(some), step):
+                rules.difference_update(some)
+
+    drop([rule for rule in rules if rule.kind != "resource"])
+    for kind in KINDS:
+        drop(_idle_links(network, rules))
+        size = len(rules)
+        while size and not clock.expired:
+            left = sorted(rule for rule in rules if rule.kind == kind)
+            size = min(size, len(left))
+            for first in range(0, len(left), size or 1):
+                drop(left[first : first + size])
+            size = (size + 1) // 2 if size > 1 else 0
+    return sorted(rules)
+
+
+def is_proved_infeasible(network: Network, rules: Collection[Rule], clock: Clock) -> bool:
+    if (part := with_only(network, rules)) is None:
+        return False
+    if (windows := find_windows(part)) is None:
+        return True
+    from hybrid._exact.formulation import Formulation, OutOfTime
+    from hybrid._exact.running import run
+
+    try:
+        return run(Formulation(part, windows, clock=clock).model, clock).infeasible
+    except OutOfTime:
+        return False
+
+
+def involved(network: Network, rules: Collection[Rule]) -> set[int]:
+    """The activities that these rules bind. Any other can wait until every renewable resource is free."""
+    chosen = {rule.owner for rule in rules if rule.kind in (*DATES, "link")}
+    chosen |= {network.arcs_in[r.owner][r.position].predecessor for r in rules if r.kind == "link"}
+    resources = {rule.owner: network.resources[rule.owner] for rule in rules if rule.kind == "resource"}
+    return chosen | {
+        activity
+        for activity, options in enumerate(network.options)
+        for option in options
+        for number, amount in option.demands.items()
+        if number in resources and (not resources[number].renewable or amount > resources[number].capacity)
+    }
+
+
+def with_only(network: Network, rules: Collection[Rule]) -> Network | None:
+    """The relaxation that has these rules alone; None if they bind no activity."""
+    resources = [r for number, r in enumerate(network.resources) if Rule("resource", number) in rules]
+    names, chosen, projects = {r.name for r in resources}, involved(network, rules), []
+    for number, project in enumerate(network.projects):
+        activities = []
+        for index in filter(chosen.__contains__, network.members[number]):
+            whole = network.activities[index]
+            part = replace(
+                whole,
+                modes=tuple(
+                    replace(m, uses={n: q for n, q in m.uses.items() if n in names}) for m in whole.modes
+                ),
+                after=tuple(link for n, link in enumerate(whole.after) if Rule("link", index, n) in rules),
+                deadline=whole.deadline if Rule("deadline", index) in rules else None,
+                fixed_start=whole.fixed_start if Rule("fixed_start", index) in rules else None,
+                earliest_start=whole.earliest_start if Rule("earliest_start", index) in rules else None,
+            )
+            activities.append(part)
+        if activities:
+            release = project.release if Rule("release", number) in rules else 0
+            projects.append(replace(project, activities=activities, release=release))
+    return Network(resources, projects) if projects else None
+
+
+def _idle_links(network: Network, rules: Collection[Rule]) -> list[Rule]:
+    """Links that lead to no deadline or fixed start. They seldom matter, so they are tried all at once."""
+    urgent = {rule.owner for rule in rules if rule.kind in ("deadline", "fixed_start")}
+    for activity in reversed(network.topological_order):
+        if activity in urgent:
+            urgent.update(arc.predecessor for arc in network.arcs_in[activity])
+    return [rule for rule in rules if rule.kind == "link" and rule.owner not in urgent]

@@ -1,0 +1,137 @@
+"""Rules as sentences, with the planner's names, units and dates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from hybrid._bounds.conflict.deletion import Rule, involved
+from hybrid._problem.network import Arc
+from hybrid._problem.parts import Resource
+from hybrid._problem.portfolio import Portfolio, network_of
+from hybrid._problem.replanning import Replanned
+from hybrid._problem.units import amount_text, span_text, time_text
+
+MOST_LINES = 12
+MOST_LISTED = 6
+
+
+def listed(items: Sequence[str]) -> str:
+    if len(items) > MOST_LISTED:
+        items = [*items[: MOST_LISTED - 1], f"{len(items) - MOST_LISTED + 1} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def shortened(lines: list[str], things: str) -> list[str]:
+    if len(lines) <= MOST_LINES:
+        return lines
+    return [*lines[: MOST_LINES - 1], f"... and {len(lines) - MOST_LINES + 1} more {things}"]
+
+
+class Wording:
+    """Rules are numbered as in `portfolio`. `given` is the one that was solved, which may be replanned."""
+
+    def __init__(self, portfolio: Portfolio, given: Portfolio) -> None:
+        self.portfolio = portfolio
+        self.network = network_of(portfolio)
+        self.now = given.now if isinstance(given, Replanned) else None
+
+    def who(self, activity: int) -> str:
+        title = self.network.title(activity)
+        only = self.network.projects[0].name + "/" if len(self.network.projects) == 1 else ""
+        title = title.removeprefix(only)
+        return f"activity {title}" if title[0].isdigit() else title
+
+    def conflict(self, rules: list[Rule]) -> list[str]:
+        """A sentence that sums the conflict up, then its rules, then what the activities in it need."""
+        resources = [rule.owner for rule in rules if rule.kind == "resource"]
+        supply = listed([self._supply(self.network.resources[n]) for n in resources]) if resources else ""
+        dates = [rule for rule in rules if rule.kind in ("deadline", "fixed_start")]
+        if dates:
+            noun = "deadline" if all(rule.kind == "deadline" for rule in dates) else "date"
+            several = f"these {len(dates)} {noun}s cannot all"
+            subject = {1: f"this {noun} cannot", 2: f"these two {noun}s cannot both"}.get(len(dates), several)
+            headline = f"{subject} be met" + (f" with {supply}" if supply else ", whatever the resources")
+        elif any(self.network.resources[number].changes for number in resources):
+            headline = f"the work does not fit into {supply}"
+        else:
+            headline = f"no choice of modes keeps within {supply}"
+        others = [rule for rule in rules if rule.kind in ("earliest_start", "release", "link")]
+        changes = [line for number in resources for line in self._changes(self.network.resources[number])]
+        activities = sorted(involved(self.network, rules))
+        needs = filter(
+            None, (self._needs(a, resources) for a in activities if len(activities) <= MOST_LISTED)
+        )
+        return [headline, *self.rules(dates + others), *changes, *needs]
+
+    def rules(self, rules: Sequence[Rule]) -> list[str]:
+        arcs = [self.network.arcs_in[rule.owner][rule.position] for rule in rules if rule.kind == "link"]
+        lines = [self.rule(rule) for rule in rules if rule.kind != "link"]
+        return shortened(lines + self._links(arcs), "rules")
+
+    def rule(self, rule: Rule) -> str:
+        """A release, or one of an activity's dates."""
+        if rule.kind == "release":
+            project = self.network.projects[rule.owner]
+            return f"project {project.name} is released at {time_text(self.portfolio, project.release)}"
+        period = getattr(self.network.activities[rule.owner], rule.kind)
+        who, when = self.who(rule.owner), time_text(self.portfolio, period, finish=rule.kind == "deadline")
+        if rule.kind == "deadline":
+            return f"{who} must finish by {when}"
+        if rule.kind == "fixed_start":
+            return f"{who} {'started' if period < (self.now or 0) else 'must start'} at {when}"
+        return f"{who} cannot start before {when}" + (", which is now" if period == self.now else "")
+
+    def _links(self, arcs: list[Arc]) -> list[str]:
+        """Plain finish-to-start links are strung into chains."""
+        place = {activity: position for position, activity in enumerate(self.network.topological_order)}
+        chains: list[list[int]] = []
+        ending_at: dict[int, list[int]] = {}
+        others = []
+        for arc in sorted(arcs, key=lambda arc: place[arc.successor]):
+            if arc.from_finish and not arc.to_finish and not arc.lag:
+                if (chain := ending_at.pop(arc.predecessor, None)) is None:
+                    chains.append(chain := [arc.predecessor])
+                chain.append(arc.successor)
+                ending_at[arc.successor] = chain
+            else:
+                others.append(self._link(arc))
+        return [*map(self._chain, chains), *others]
+
+    def _chain(self, chain: list[int]) -> str:
+        names = [self.who(activity) for activity in chain]
+        if len(names) == 2:
+            return f"{names[1]} must follow {names[0]}"
+        if len(names) > MOST_LINES:
+            names[MOST_LISTED:-MOST_LISTED] = [f"{len(names) - 2 * MOST_LISTED} more"]
+        return f"these must run one after another: {' -> '.join(names)}"
+
+    def _link(self, arc: Arc) -> str:
+        lag = (
+            f"{span_text(self.portfolio, abs(arc.lag))} {'after' if arc.lag > 0 else 'before'} "
+            if arc.lag
+            else ""
+        )
+        theirs = f"{self.who(arc.predecessor)} {'finishes' if arc.from_finish else 'starts'}"
+        return (
+            f"{self.who(arc.successor)} cannot {'finish' if arc.to_finish else 'start'} until {lag}{theirs}"
+        )
+
+    def _supply(self, resource: Resource) -> str:
+        total = "" if resource.renewable else "a total of "
+        return f"{total}{amount_text(resource, resource.capacity)} of {resource.name}"
+
+    def _changes(self, resource: Resource) -> list[str]:
+        spans = [
+            f"{amount_text(resource, change.capacity)} from {time_text(self.portfolio, change.start)} "
+            f"to {time_text(self.portfolio, change.end, finish=True)}"
+            for change in resource.changes
+        ]
+        return [f"the capacity of {resource.name} is {listed(spans)}"] if spans else []
+
+    def _needs(self, activity: int, resources: list[int]) -> str:
+        ways = []
+        for duration, demands in self.network.options[activity]:
+            used = [(self.network.resources[n], demands[n]) for n in resources if n in demands]
+            uses = listed([f"{amount_text(r, amount)} of {r.name}" for r, amount in used]) if used else ""
+            ways.append(span_text(self.portfolio, duration) + (f" with {uses}" if uses else ""))
+        return "" if ways == ["0"] else f"{self.who(activity)} takes {', or '.join(dict.fromkeys(ways))}"

@@ -1,0 +1,101 @@
+"""The application: its commands, and how errors and warnings reach the user."""
+
+import functools
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from hybrid._cli.common import Exit, tell
+from hybrid._problem.errors import InputError, InputWarning
+
+COMMANDS = ("solve", "check", "bound", "validate", "dsm", "generate", "convert", "bench")
+EPILOG = (
+    "Exit status: 0 a schedule, or a check that passed; 1 proved infeasible, or a check that failed; "
+    "2 bad input or usage; 3 the limit came with neither a schedule nor a proof; 130 Ctrl-C."
+)
+
+
+def make_app() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        epilog=EPILOG,
+    )
+    app.callback()(_top)
+    for name in COMMANDS:
+        app.command(name)(_guarded(import_module(f"hybrid._cli.{name}").command))
+    return app
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"hybrid {version('hybrid-scheduler')}")
+        raise typer.Exit
+
+
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Schedule projects that share scarce resources, and prove how good the schedule is."""
+
+
+def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        try:
+            with warnings.catch_warnings():
+                _show_warnings()
+                command(**arguments)
+            sys.stdout.flush()
+        except (typer.Exit, typer.Abort, typer.BadParameter):
+            raise
+        except InputError as error:
+            for line in str(error).split("\n"):
+                tell(f"error: {line}")
+            raise typer.Exit(Exit.BAD_INPUT) from None
+        except KeyboardInterrupt:
+            tell("Interrupted.")
+            raise typer.Exit(Exit.INTERRUPTED) from None
+        except BrokenPipeError:  # the reader, such as `head`, has had enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise typer.Exit(Exit.BROKEN_PIPE) from None
+        except Exception as error:  # Python would exit with 1, which means "proved infeasible" here
+            _show_failure(error)
+            raise typer.Exit(Exit.FAULT) from None
+
+    return run
+
+
+def _show_warnings() -> None:
+    shown: set[str] = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            tell(f"warning: {message}")
+
+    warnings.simplefilter("always", InputWarning)
+    warnings.showwarning = show
+
+
+def _show_failure(error: Exception) -> None:
+    if os.environ.get("HYBRID_TRACEBACK"):
+        sys.excepthook(type(error), error, error.__traceback__)
+    elif isinstance(error, MemoryError):
+        tell("error: out of memory. Fewer workers or a coarser period need less.")
+    elif isinstance(error, OSError):
+        tell(f"error: {error}")
+    else:
+        tell(f"internal error: {type(error).__name__}: {error}")
+        tell("This is a bug in hybrid. To report it, run again with HYBRID_TRACEBACK=1.")

@@ -1,0 +1,38 @@
+"""One live line on a terminal: time, best, bound and gap."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from hybrid._cli.common import tell
+from hybrid._problem.portfolio import Portfolio
+from hybrid._problem.result import Progress
+from hybrid._problem.units import span_text
+
+
+def announce_compilation() -> None:
+    tell("Compiling the search for this machine. This happens once, and is not charged to the time limit.")
+
+
+def progress_line(portfolio: Portfolio, progress: Progress) -> str:
+    spans = {"best": progress.value, "bound": progress.lower_bound}
+    parts = [f"{progress.seconds:.1f} s"]
+    parts += [f"{name} {'-' if span is None else span_text(portfolio, span)}" for name, span in spans.items()]
+    parts.append("gap -" if progress.gap is None else f"gap {progress.gap:.1%}")
+    return "   ".join(parts + ([f"{progress.schedules:,} schedules"] if progress.schedules else []))
+
+
+@contextmanager
+def live_progress(portfolio: Portfolio) -> Iterator[Callable[[Progress], None] | None]:
+    """A callback for a solve; None where standard error is not a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    with Live(
+        console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
+    ) as live:
+        yield lambda progress: live.update(Text(progress_line(portfolio, progress)), refresh=True)

@@ -1,0 +1,118 @@
+"""`hybrid solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hybrid._cli import common
+from hybrid._cli.common import Exit, Source, reads_portfolio, say, tell
+from hybrid._cli.progress import announce_compilation, live_progress
+from hybrid._problem.errors import InputError
+from hybrid._problem.portfolio import Portfolio
+from hybrid._problem.result import Interrupted, Result
+from hybrid._problem.schedule import Schedule
+
+Gap = Annotated[float, typer.Option("--gap", metavar="G", help="Stop at this proved gap: 0.05 is 5 %.")]
+Rules = Annotated[
+    str | None, typer.Option("--rules", metavar="A,B", help="The priority rules that the genes draw from.")
+]
+StartFrom = Annotated[
+    Path | None, typer.Option("--start-from", metavar="SCHEDULE", help="An earlier schedule to improve on.")
+]
+Now = Annotated[
+    str | None,
+    typer.Option("--now", metavar="T", help="Replan from this period or date: what has started stays."),
+]
+EXITS = {"optimal": Exit.OK, "feasible": Exit.OK, "infeasible": Exit.FAILED, "unknown": Exit.UNKNOWN}
+
+
+@reads_portfolio
+def command(
+    source: Source,
+    objective: common.ObjectiveOption = None,
+    time_limit: common.TimeLimit = None,
+    max_schedules: common.MaxSchedules = None,
+    gap: Gap = 0.0,
+    workers: common.Workers = None,
+    seed: common.Seed = 0,
+    method: common.Method = "hybrid",
+    rules: Rules = None,
+    start_from: StartFrom = None,
+    now: Now = None,
+    outputs: common.Outputs = None,
+    as_json: common.AsJson = False,
+) -> None:
+    """Find a schedule, and prove how far from the best it can be."""
+    portfolio = source.read()
+    earlier = None if start_from is None else _earlier(start_from, portfolio, source)
+    common.check_outputs(outputs, source.files + ([start_from] if start_from else []), "result")
+    from hybrid._solver.solve import solve
+
+    interrupted = False
+    try:
+        with live_progress(portfolio) as callback:
+            result = solve(
+                portfolio,
+                objective=objective,
+                time_limit=time_limit,
+                max_schedules=max_schedules,
+                gap=gap,
+                workers=workers,
+                seed=seed,
+                method=method,
+                rules=None if rules is None else [name.strip() for name in rules.split(",")],
+                start_from=earlier,
+                now=now,
+                callback=callback,
+                on_compile=announce_compilation,
+            )
+    except Interrupted as interruption:
+        result, interrupted = interruption.result, True
+        tell("Interrupted: this is the best so far.")
+    with common.uninterrupted():
+        problems = _write(result, outputs or [])
+    _show(result, as_json)
+    if problems:
+        raise InputError(*problems)
+    raise typer.Exit(Exit.INTERRUPTED if interrupted else EXITS[result.status])
+
+
+def _earlier(path: Path, portfolio: Portfolio, source: Source) -> Schedule:
+    from hybrid._formats.claims import completed
+    from hybrid._formats.reading import read_stated
+
+    if (schedule := read_stated(path, portfolio, **source.options).schedule) is None:
+        raise InputError(f"{path}: this result holds no schedule")
+    return completed(schedule, portfolio)
+
+
+def _write(result: Result, outputs: list[Path]) -> list[str]:
+    """One file that fails must not cost the others, nor the summary."""
+    from hybrid._output import NEED_A_SCHEDULE, write
+
+    problems: list[str] = []
+    for output in outputs:
+        if result.schedule is None and output.suffix.lower() in NEED_A_SCHEDULE:
+            tell(f"{output} is not written: there is no schedule.")
+            continue
+        try:
+            write(result, output)
+            tell(f"Wrote {output}")
+        except InputError as error:
+            problems += error.problems
+    return problems
+
+
+def _show(result: Result, as_json: bool) -> None:
+    from hybrid._cli.summary import reasons, solve_summary
+    from hybrid._formats.result_json import result_to_dict
+
+    if not as_json:
+        say("\n".join(solve_summary(result)))
+    else:
+        common.print_json(result_to_dict(result))
+        if result.status == "infeasible":
+            tell("\n".join(reasons(result)))
+    if result.status == "unknown":
+        tell("No schedule was found, and none was proved impossible. A longer run may settle it.")

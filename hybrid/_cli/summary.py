@@ -1,0 +1,108 @@
+"""A result in a few lines of plain text."""
+
+from collections.abc import Iterable, Sequence
+
+from rich.cells import cell_len
+
+from hybrid._problem.portfolio import Portfolio
+from hybrid._problem.replanning import Replanned
+from hybrid._problem.result import Bound, Result
+from hybrid._problem.units import span_text, time_text
+
+MOST_PROJECTS_SHOWN = 30
+PROOFS = {"witness": "witness", "solver": "proved by CP-SAT"}
+
+
+def columns(rows: Sequence[Sequence[str]], *, numbers: bool = False) -> list[str]:
+    """Rows as aligned lines. With `numbers`, all but the first column align to the right."""
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            " " * (width - cell_len(cell)) + cell if numbers and n else cell + " " * (width - cell_len(cell))
+            for n, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def amount(portfolio: Portfolio, periods: int) -> str:
+    """An objective's value. Result files give periods, so those are shown too where they differ."""
+    text = span_text(portfolio, periods)
+    return text if text.split()[0] == str(periods) else f"{text} ({periods} periods)"
+
+
+def source_of(bound: Bound) -> str:
+    return f"{bound.method} ({PROOFS[bound.proof]})"
+
+
+def value_rows(result: Result) -> list[tuple[str, str]]:
+    portfolio = result.portfolio
+    spans = {result.objective: result.value, "makespan": result.makespan}
+    rows = [(str(name), amount(portfolio, span)) for name, span in spans.items() if span is not None]
+    if portfolio.calendar is not None and result.makespan is not None:
+        rows.append(("finish", time_text(portfolio, result.makespan, finish=True)))
+    return rows
+
+
+def solve_summary(result: Result) -> list[str]:
+    portfolio = result.portfolio
+    rows = [("status", str(result.status)), *value_rows(result)]
+    if result.lower_bound is not None:
+        rows.append(
+            ("lower bound", f"{amount(portfolio, result.lower_bound)}, from {source_of(result.bounds[0])}")
+        )
+    if result.gap is not None:
+        rows.append(("gap", f"{result.gap:.1%}"))
+    if isinstance(portfolio, Replanned):
+        kept = f"{len(portfolio.kept)} activities had started and stay"
+        rows.append(("replanned", f"from {time_text(portfolio, portfolio.now)}; {kept}"))
+    rows.append(("run", f"{result.method}, {result.seconds:.1f} s, {result.schedules:,} schedules"))
+    assumed = [note for note in portfolio.notes if note.startswith("Capacit")]
+    return paragraphs([columns(rows), _projects(result), reasons(result), assumed])
+
+
+def bound_summary(result: Result) -> list[str]:
+    portfolio = result.portfolio
+    if result.lower_bound is None:
+        return paragraphs([columns([("status", result.status)]), reasons(result)])
+    rows = [("objective", str(result.objective)), ("lower bound", amount(portfolio, result.lower_bound))]
+    each = [(b.method, span_text(portfolio, b.value or 0), b.proof) for b in result.bounds]
+    return paragraphs(
+        [columns(rows), columns([("method", "bound", "proof"), *each], numbers=True), reasons(result)]
+    )
+
+
+def reasons(result: Result) -> list[str]:
+    """Why there is no better schedule, or none at all."""
+    explanations = [bound.explanation for bound in result.bounds[:1] if bound.explanation]
+    if result.status == "infeasible":
+        return ["There is no schedule:", *(f"  {line}" for line in result.conflict or explanations)]
+    return [f"Why the bound holds: {explanation}" for explanation in explanations]
+
+
+def paragraphs(blocks: Iterable[list[str]]) -> list[str]:
+    return [line for block in blocks if block for line in ("", *block)][1:]
+
+
+def _projects(result: Result) -> list[str]:
+    portfolio, completions, delays = result.portfolio, result.completions, result.delays
+    if result.mean_project_delay is None or result.duration_increase is None:
+        return []
+    with_dues = result.objective == "total-tardiness" or portfolio.period_minutes is not None
+    with_dues &= any(project.due is not None for project in portfolio.projects)
+    rows = [["project", "completion", "delay", "past due"]]
+    for project in portfolio.projects[:MOST_PROJECTS_SHOWN]:
+        end = completions[project.name]
+        late = "" if project.due is None else span_text(portfolio, max(0, end - project.due))
+        delay = span_text(portfolio, delays[project.name])
+        rows.append([project.name, time_text(portfolio, end, finish=True), delay, late])
+    lines = columns([row if with_dues else row[:-1] for row in rows], numbers=True)
+    if hidden := len(portfolio.projects[MOST_PROJECTS_SHOWN:]):
+        lines.append(f"... and {hidden} more, which --json lists")
+    if len(portfolio.projects) > 1:
+        unit = "" if portfolio.period_minutes is None else " periods"
+        increase = span_text(portfolio, result.duration_increase)
+        lines.append(
+            f"mean project delay {result.mean_project_delay:.2f}{unit}; duration increase {increase}"
+        )
+    return lines

@@ -1,0 +1,94 @@
+"""Hold what a result file says against the portfolio. The proofs of its bounds are left to `verify`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from hybrid._formats.fingerprint import fingerprint
+from hybrid._formats.result_json import ResultFile
+from hybrid._problem import limits
+from hybrid._problem.checker import Violation, check
+from hybrid._problem.portfolio import Portfolio
+from hybrid._problem.replanning import replan
+from hybrid._problem.result import Result
+from hybrid._problem.schedule import Schedule
+
+TOLERANCE = 0.00051  # a fraction may have been rounded to three places
+UNREADABLE = ("unknown", "duplicate", "mode", "start", "missing")  # no value can be computed past these
+
+
+class Audit(NamedTuple):
+    """`violations` are of the portfolio's own rules; `excused` if replanning found them already broken.
+
+    `result` is None if the schedule is not even one of this portfolio's activities and modes.
+    """
+
+    result: Result | None
+    violations: list[Violation]
+    false_claims: list[str]
+    excused: bool = False
+
+
+def completed(schedule: Schedule, portfolio: Portfolio) -> Schedule:
+    """A file may leave out a project or a mode where there is only one."""
+    only_project = portfolio.projects[0].name if len(portfolio.projects) == 1 else ""
+    only_modes = {
+        (p.name, a.name): a.modes[0].name
+        for p in portfolio.projects
+        for a in p.activities
+        if len(a.modes) == 1
+    }
+    entries = (entry if entry.project else replace(entry, project=only_project) for entry in schedule)
+    return tuple(
+        e if e.mode else replace(e, mode=only_modes.get((e.project, e.activity), "")) for e in entries
+    )
+
+
+def audit(file: ResultFile, portfolio: Portfolio) -> Audit:
+    schedule = None if file.schedule is None else completed(file.schedule, portfolio)
+    violations = [] if schedule is None else check(portfolio, schedule)
+    if file.fingerprint not in (None, fingerprint(portfolio)):
+        other = (
+            "the result belongs to another portfolio, or this one has changed since: the fingerprints differ"
+        )
+        return Audit(None, violations, [other])
+    if any(violation.rule in UNREADABLE for violation in violations):
+        return Audit(None, violations, [])
+    false_claims, excused = [], False
+    if file.now is not None:
+        if not _is_a_past(file.kept, file.now, portfolio):
+            return Audit(
+                None, violations, ["what the result kept in replanning is no past of this portfolio"]
+            )
+        portfolio = replan(portfolio, file.kept, file.now)
+        moved = [] if schedule is None else check(portfolio, schedule)
+        if any(violation.rule in UNREADABLE for violation in moved):
+            return Audit(None, violations, ["the schedule changes the mode of work that had started"])
+        false_claims += [f"against the replanning: {v}" for v in moved if v not in violations]
+        excused = bool(violations) and not moved
+    objective = file.objective or portfolio.objective
+    result = Result(
+        portfolio=portfolio, objective=objective, schedule=schedule, bounds=file.bounds, **file.run
+    )
+    return Audit(result, violations, false_claims + _false_claims(file, result), excused)
+
+
+def _is_a_past(kept: Schedule, now: int, portfolio: Portfolio) -> bool:
+    known = all(v.rule == "missing" or v.rule not in UNREADABLE for v in check(portfolio, kept))
+    return known and 0 <= now <= limits.MAX_TIME and all(0 <= entry.start < now for entry in kept)
+
+
+def _false_claims(file: ResultFile, result: Result) -> list[str]:
+    false = []
+    for name, stated in file.claims.items():
+        actual = getattr(result, name)
+        if stated != actual and not (isinstance(actual, float) and abs(stated - actual) <= TOLERANCE):
+            shown = "none" if actual is None else f"{actual:.6g}" if isinstance(actual, float) else actual
+            false.append(f"the file states {name} {stated}, but its schedule and bounds give {shown}")
+    if (value := result.value) is not None:
+        for bound in result.bounds:
+            if bound.value is None or bound.value > value:
+                claim = "that there is no schedule" if bound.value is None else f"a bound of {bound.value}"
+                false.append(f"{bound.method} claims {claim}, but the schedule has {value}")
+    return false

@@ -1,0 +1,102 @@
+"""Write a portfolio, a result or a validation in the format that the file's ending names."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from hybrid._formats.atomic import write_whole
+from hybrid._formats.benchmarks.solution import solution_text
+from hybrid._formats.json_text import format_json
+from hybrid._formats.portfolio_json import portfolio_to_dict
+from hybrid._formats.result_json import result_to_dict
+from hybrid._formats.schedule_csv import schedule_csv
+from hybrid._formats.text import FilePath, as_path, located
+from hybrid._problem.errors import InputError
+from hybrid._problem.portfolio import Portfolio
+from hybrid._problem.replanning import original_of
+from hybrid._problem.result import Result
+from hybrid._problem.schedule import Schedule
+from hybrid._problem.units import span_text
+from hybrid._validation.outcome import Validation
+
+Kind = Literal["portfolio", "result", "validation"]
+
+FIGURES = (".png", ".svg", ".pdf")
+PLANS = (".csv", ".xlsx", ".xml")
+NEED_A_SCHEDULE = (*PLANS, ".sol", *FIGURES)
+ENDINGS: dict[Kind, tuple[str, ...]] = {
+    "portfolio": (".json", *PLANS, *FIGURES),
+    "result": (".json", *PLANS, ".sol", ".html", *FIGURES),
+    "validation": (".json", ".html", *FIGURES),
+}
+
+
+def write(thing: Portfolio | Result | Validation, path: FilePath) -> None:
+    """Write a file, whole or not at all. Its ending picks the format.
+
+    Anything: `.json`, or a chart as `.png`, `.svg` or `.pdf`. A portfolio or a result: `.csv`, `.xlsx`, or
+    Microsoft Project `.xml`. A result or a validation: an `.html` report. A result: a MISTA `.sol`.
+    """
+    ending = ending_for(_kind_of(thing), path)
+    if isinstance(thing, Result) and thing.schedule is None and ending in NEED_A_SCHEDULE:
+        raise InputError(f"{path} is not written: the result is {thing.status}, so it has no schedule")
+    if ending in FIGURES:
+        from hybrid._report.figures import write_figure
+
+        write_figure(thing, path)
+    elif ending == ".html" and not isinstance(thing, Portfolio):
+        from hybrid._report.page import write_report
+
+        write_report(thing, path)
+    else:
+        with located(path):
+            content = _content(thing, ending)
+        write_whole(path, content)
+
+
+def ending_for(kind: Kind, path: FilePath) -> str:
+    """The path's ending in lower case. Raises `InputError` if such a thing is not written that way."""
+    ending = as_path(path).suffix.lower()
+    if ending not in ENDINGS[kind]:
+        raise InputError(f"{path} cannot be written: its ending must be one of {', '.join(ENDINGS[kind])}")
+    return ending
+
+
+def _kind_of(thing: object) -> Kind:
+    kinds: dict[Kind, type] = {"portfolio": Portfolio, "result": Result, "validation": Validation}
+    for kind, cls in kinds.items():
+        if isinstance(thing, cls):
+            return kind
+    raise InputError(f"write takes a Portfolio, a Result or a Validation first, not {type(thing).__name__}")
+
+
+def _content(thing: Portfolio | Result | Validation, ending: str) -> str | bytes:
+    if isinstance(thing, Validation):
+        return format_json(thing.to_dict())
+    if isinstance(thing, Portfolio):
+        return format_json(portfolio_to_dict(thing)) if ending == ".json" else _plan(thing, None, ending, [])
+    if ending == ".json" or thing.schedule is None:
+        return format_json(result_to_dict(thing))
+    portfolio = original_of(thing.portfolio)
+    if ending == ".sol":
+        return solution_text(portfolio, thing.schedule)
+    if ending == ".csv" and portfolio.period_minutes is None:
+        return schedule_csv(thing.schedule)
+    return _plan(portfolio, thing.schedule, ending, _summary(thing))
+
+
+def _plan(
+    portfolio: Portfolio, schedule: Schedule | None, ending: str, summary: list[tuple[str, str]]
+) -> bytes:
+    from hybrid._formats.plans import plan_bytes
+
+    return plan_bytes(portfolio, schedule, ending, summary=summary)
+
+
+def _summary(result: Result) -> list[tuple[str, str]]:
+    spans = {result.objective.replace("-", " ").capitalize(): result.value, "Lower bound": result.lower_bound}
+    rows = [("Status", str(result.status))]
+    rows += [(label, span_text(result.portfolio, span)) for label, span in spans.items() if span is not None]
+    if result.gap is not None:
+        rows.append(("Gap", f"{result.gap:.1%}"))
+    return rows + [("Why no better", bound.explanation) for bound in result.bounds[:1] if bound.explanation]
