@@ -1,4 +1,4 @@
-"""Read any file that holds a portfolio or a schedule. Its content says which format it is, then its ending."""
+"""Read a portfolio or a schedule from any file. The content tells the format; failing that, the ending."""
 
 from __future__ import annotations
 

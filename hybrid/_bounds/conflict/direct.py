@@ -64,9 +64,8 @@ def _short_totals(wording: Wording, modes: Modes) -> list[str]:
                 amount_text(resource, n) for n in (need - resource.capacity, need, resource.capacity)
             )
             which = "modes" if need == least_of_any[number] else "modes that the capacities allow"
-            lines.append(
-                f"{resource.name} is {short} short even with the cheapest {which}: they take {taken} of {total}"
-            )
+            cheapest = f"the cheapest {which}: they take {taken} of {total}"
+            lines.append(f"{resource.name} is {short} short even with {cheapest}")
     return lines
 
 
