@@ -1,0 +1,69 @@
+"""A benchmark's options, checked before the first run so that a slip does not become a thousand rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from hybrid._bench.run import Method, Run
+from hybrid._problem.errors import InputError
+from hybrid._problem.objectives import as_objective
+from hybrid._problem.ranges import number_problems, whole_problems
+
+DEFAULT_SECONDS = 10.0
+MOST_SEEDS = 100_000
+MOST_PROCESSES = 1024
+
+
+def check_methods(methods: Iterable[Method]) -> None:
+    pass
+
+
+def checked_limits(
+    objective: str | None, time_limit: float | None, max_schedules: int | None, workers: int
+) -> Run:
+    """A row that holds only what every run of the benchmark shares."""
+    if time_limit is None and max_schedules is None:
+        time_limit = DEFAULT_SECONDS
+    _refuse(
+        *whole_problems("workers", workers, 1, MOST_PROCESSES),
+        *([] if time_limit is None else number_problems("time_limit", time_limit, 0)),
+        *([] if max_schedules is None else whole_problems("max_schedules", max_schedules, 1)),
+    )
+    return Run(
+        instance="",
+        method="",
+        seed=0,
+        objective="" if objective is None else as_objective(objective),
+        time_limit=None if time_limit is None else float(time_limit),
+        max_schedules=None if max_schedules is None else int(max_schedules),
+        workers=int(workers),
+    )
+
+
+def checked_seeds(seeds: int | Iterable[int]) -> list[int]:
+    if not isinstance(seeds, Iterable):
+        _refuse(*whole_problems("seeds", seeds, 1, MOST_SEEDS))
+        return list(range(seeds))
+    listed = list(seeds)
+    _refuse(*(problem for seed in listed for problem in whole_problems("a seed", seed, 0)))
+    if not listed:
+        raise InputError("there is no seed to run")
+    return list(dict.fromkeys(map(int, listed)))
+
+
+def checked_processes(processes: int | None, workers: int, scheduler: str | None) -> int:
+    if processes is None:
+        from loky import cpu_count  # it heeds a container's share of the cores
+
+        return max(1, int(cpu_count()) // workers)
+    if scheduler is not None:
+        raise InputError(
+            "give either processes or a scheduler: a cluster does one run for each of its threads"
+        )
+    _refuse(*whole_problems("processes", processes, 1, MOST_PROCESSES))
+    return processes
+
+
+def _refuse(*problems: str) -> None:
+    if problems:
+        raise InputError(*problems)
