@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
 from hybrid._problem import objectives
 from hybrid._problem.objectives import Objective
 from hybrid._problem.portfolio import Portfolio, network_of
-from hybrid._problem.schedule import Schedule, to_solution
+from hybrid._problem.schedule import Schedule, to_schedule, to_solution
+from hybrid._problem.units import dates_of
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -108,6 +109,28 @@ class Result:
         return self._by_project(
             objectives.delays(network_of(self.portfolio), self._ends) if self._ends else []
         )
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The schedule as plain rows: `pandas.DataFrame(result.rows())`.
+
+        Times are in periods. With a calendar, each row also has a `start_date` and a `finish_date`.
+        """
+        if self.schedule is None:
+            return []
+        network, calendar = network_of(self.portfolio), self.portfolio.calendar
+        schedule = to_schedule(network, solution := to_solution(network, self.schedule))
+        labelled = any(activity.label for activity in network.activities)
+        rows = []
+        for entry, activity, finish in zip(
+            schedule, network.activities, network.finishes(solution), strict=True
+        ):
+            row = asdict(entry) | {"duration": finish - entry.start}
+            if labelled:
+                row["label"] = activity.label
+            if calendar is not None:
+                row["start_date"], row["finish_date"] = dates_of(calendar, entry.start, finish)
+            rows.append(row)
+        return rows
 
     def _by_project(self, values: list[int]) -> dict[str, int]:
         return {project.name: value for project, value in zip(self.portfolio.projects, values, strict=False)}
