@@ -12,6 +12,7 @@ from hybrid._problem.checker import Violation
 from hybrid._problem.objectives import relative_gap
 from hybrid._problem.portfolio import Portfolio
 from hybrid._problem.result import Result, Status
+from hybrid._problem.schedule import Schedule
 
 Kind = Literal["project", "group", "bands"]
 Verdict = Literal["passed", "known-limit", "fault", "untested"]
@@ -35,6 +36,7 @@ class SubInstance:
     status: Status
     lower_bound: int | None = None
     exact_value: int | None = None
+    exact_schedule: Schedule | None = field(default=None, repr=False)
     decoded_value: int | None = None
     decoder: Verdict = "untested"
     heuristic_values: tuple[int | None, ...] = ()
@@ -156,7 +158,7 @@ class Validation:
             "format": "hybrid-validation",
             "version": 1,
             **_pick(self, "method passed decoder_faults decoder_limits mean_gap share_optimal certified_gap"),
-            **_pick(self.whole, "objective value lower_bound"),
+            **_pick(self.whole, "objective status value lower_bound"),
             "feasible": self.whole.schedule is not None,
             "seconds": round(self.seconds, 3),
             "caveat": CAVEAT,

@@ -1,0 +1,141 @@
+"""`hybrid validate`."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hybrid._cli import common
+from hybrid._cli.common import Exit, Source, reads_portfolio, say, tell
+from hybrid._cli.progress import announce_compilation
+from hybrid._problem.errors import InputError
+from hybrid._problem.portfolio import Portfolio
+from hybrid._problem.result import Result
+from hybrid._problem.schedule import Schedule
+
+if TYPE_CHECKING:
+    from hybrid._validation.outcome import Validation
+
+LOG_SECONDS = 5  # between lines of progress, where they go to a file
+
+Method = Annotated[
+    str | None, typer.Option("--method", metavar="M", help="Any method of `solve`. Default: ainet.")
+]
+Given = Annotated[
+    Path | None, typer.Option("--schedule", metavar="SCHEDULE", help="Judge this schedule, not a method.")
+]
+TimeLimit = Annotated[float | None, typer.Option("--time-limit", metavar="S", help="Seconds. Default: 30.")]
+MaxSchedules = Annotated[
+    int | None,
+    typer.Option("--max-schedules", metavar="N", help="For each run of the method. Default: 5000."),
+]
+Seeds = Annotated[int, typer.Option("--seeds", metavar="N", help="Runs of the method on each sub-instance.")]
+
+
+@reads_portfolio
+def command(
+    source: Source,
+    method: Method = None,
+    schedule: Given = None,
+    objective: common.ObjectiveOption = None,
+    time_limit: TimeLimit = None,
+    max_schedules: MaxSchedules = None,
+    seeds: Seeds = 3,
+    workers: common.Workers = None,
+    seed: common.Seed = 0,
+    outputs: common.Outputs = None,
+    as_json: common.AsJson = False,
+) -> None:
+    """Measure a method, or a schedule, against exact answers on small parts of the portfolio."""
+    portfolio = source.read()
+    given = None if schedule is None else _read_given(schedule, portfolio, source)
+    common.check_outputs(outputs, source.files + ([schedule] if schedule else []), "validation")
+    from hybrid._cli.validation_summary import validation_summary
+    from hybrid._output import write
+    from hybrid._validation.validate import validate
+
+    with _progress() as callback:
+        validation = validate(
+            portfolio,
+            method=method,
+            schedule=given,
+            objective=objective,
+            time_limit=time_limit,
+            max_schedules=max_schedules,
+            seeds=seeds,
+            workers=workers,
+            seed=seed,
+            callback=callback,
+            on_compile=announce_compilation,
+        )
+    with common.uninterrupted():
+        _save_faults(validation, outputs[0].parent if outputs else Path())
+        try:
+            for output in outputs or []:
+                write(validation, output)
+                tell(f"Wrote {output}")
+        finally:
+            if as_json:
+                common.print_json(validation.to_dict())
+            else:
+                say("\n".join(validation_summary(validation)))
+    raise typer.Exit(
+        Exit.OK if validation.passed and validation.whole.status != "infeasible" else Exit.FAILED
+    )
+
+
+def _read_given(path: Path, portfolio: Portfolio, source: Source) -> Schedule:
+    from hybrid._formats.claims import completed
+    from hybrid._formats.reading import read_stated
+
+    if (schedule := read_stated(path, portfolio, **source.options).schedule) is None:
+        raise InputError(f"{path}: this result holds no schedule")
+    return completed(schedule, portfolio)
+
+
+def _save_faults(validation: "Validation", folder: Path) -> None:
+    from hybrid._output import write
+
+    for sub in validation.sub_instances:
+        if sub.decoder != "fault":
+            continue
+        names = ([folder / f"decoder-fault-{n}{part}.json" for part in ("", "-exact")] for n in count(1))
+        problem, answer = next(pair for pair in names if not any(path.exists() for path in pair))
+        exact = Result(
+            portfolio=sub.portfolio, objective=sub.portfolio.objective, schedule=sub.exact_schedule
+        )
+        try:
+            write(sub.portfolio, problem)
+            write(exact, answer)
+            tell(f"A decoder fault: the sub-instance is saved as {problem}, its exact schedule as {answer}")
+        except InputError as error:
+            tell(f"warning: the sub-instance with a decoder fault is not saved: {error}")
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str], None]]:
+    """A live line on a terminal, and a line now and then elsewhere."""
+    began = time.monotonic()
+    logged = -LOG_SECONDS - 1.0
+
+    def log(step: str) -> None:
+        nonlocal logged
+        if (seconds := time.monotonic() - began) >= logged + LOG_SECONDS:
+            logged = seconds
+            tell(f"{seconds:.0f} s   {step}")
+
+    if not sys.stderr.isatty():
+        yield log
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    parts = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*parts, console=Console(stderr=True), transient=True, redirect_stdout=False) as live:
+        task = live.add_task("", total=None)
+        yield lambda step: live.update(task, description=common.printable(step))

@@ -1,0 +1,64 @@
+"""The method under test: one of ours by its name, or the user's own function."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from hybrid._problem.checker import Violation, check
+from hybrid._problem.errors import InputError, SolverError
+from hybrid._problem.portfolio import Portfolio, network_of
+from hybrid._problem.result import Result
+from hybrid._problem.schedule import Assignment, to_schedule, to_solution
+from hybrid._solver.solve import solve
+
+Function = Callable[..., Iterable[Assignment] | Result | None]
+
+
+class Heuristic:
+    """Every schedule that it gives is checked. `violations` has the first broken rule of each bad one."""
+
+    def __init__(self, method: str | Function) -> None:
+        if not isinstance(method, str) and not callable(method):
+            raise InputError(f"method must be a name or a function of a portfolio, not {method!r}")
+        self.method = method
+        self.name = method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
+        self.violations: list[Violation] = []
+
+    def run(self, portfolio: Portfolio, *, seed: int, seconds: float, max_schedules: int | None) -> Result:
+        """A function is not limited, and its own claims of bounds are not taken over."""
+        empty = Result(portfolio=portfolio, objective=portfolio.objective, method=self.name, seed=seed)
+        place = f"{self.name} on {portfolio.name or 'the portfolio'}, seed {seed}"
+        if isinstance(self.method, str):
+            try:
+                return solve(
+                    portfolio,
+                    method=self.method,
+                    time_limit=seconds,
+                    max_schedules=max_schedules,
+                    workers=1,
+                    seed=seed,
+                )
+            except SolverError as error:
+                self.violations.append(Violation("solver", f"{place}: {error}"))
+                return empty
+        answer = self.method(portfolio, seed=seed) if _takes_seed(self.method) else self.method(portfolio)
+        schedule = answer.schedule if isinstance(answer, Result) else answer
+        if schedule is None:
+            return empty
+        if not isinstance(schedule, Iterable):
+            raise InputError(f"{self.name} must return assignments, a Result or None, not {schedule!r}")
+        schedule = tuple(schedule)
+        if violations := check(portfolio, schedule):
+            self.violations.append(Violation(violations[0].rule, f"{place}: {violations[0]}"))
+            return empty
+        network = network_of(portfolio)
+        return replace(empty, schedule=to_schedule(network, to_solution(network, schedule)))
+
+
+def _takes_seed(function: Function) -> bool:
+    try:
+        return "seed" in inspect.signature(function).parameters
+    except ValueError:  # a compiled function may have no signature
+        return False

@@ -1,0 +1,98 @@
+"""Working through sub-instances until the time is up: solve each exactly, decode it, run the method."""
+
+from __future__ import annotations
+
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from hybrid._bounds.quick import quick_bounds
+from hybrid._control.board import Board
+from hybrid._control.clock import Clock
+from hybrid._exact.whole import solve_whole
+from hybrid._problem.errors import SolverError
+from hybrid._problem.result import Result
+from hybrid._problem.schedule import to_schedule
+from hybrid._validation.cutting import Cut, Cutter
+from hybrid._validation.decoder import try_decoder
+from hybrid._validation.heuristic import Heuristic
+from hybrid._validation.outcome import SubInstance
+
+SOLVE_SHARE = 1 / 20  # of the time limit, for one solve of one sub-instance
+LEAST_SOLVE_SECONDS = 0.3
+SECONDS_PER_SAMPLE = 1.5  # a size gets one sub-instance for each, so a longer run narrows the intervals
+LEAST_SAMPLES = 5
+MOST_OPEN_LEAD = 2  # a size is given up when so many more of its sub-instances stay open than close
+
+
+@dataclass(frozen=True, kw_only=True)
+class Examiner:
+    heuristic: Heuristic
+    clock: Clock
+    seeds: Sequence[int]
+    max_schedules: int
+    workers: int
+    report: Callable[[str], object]
+
+    @property
+    def solve_seconds(self) -> float:
+        return max(LEAST_SOLVE_SECONDS, SOLVE_SHARE * self.clock.limit)
+
+    def examine_all(self, cutter: Cutter) -> list[SubInstance]:
+        """The sizes take turns. The first sub-instance is finished however short the time is."""
+        samples = max(LEAST_SAMPLES, self.clock.limit / SECONDS_PER_SAMPLE)
+        turns = deque(cutter.cuts(size) for size in cutter.sizes)
+        done: list[SubInstance] = []
+        tally: Counter[tuple[int, bool]] = Counter()  # by size, and whether it stayed open
+        while turns and not (done and self.clock.expired):
+            cuts = turns.popleft()
+            if (cut := next(cuts, None)) is None:
+                continue
+            self.report(f"sub-instance {len(done) + 1}: {cut.name}")
+            sub = self._examine(cut, self.clock if done else Clock())
+            # One that the time limit cut short would be unfair to the method.
+            if not (done and self.clock.expired) or sub.decoder == "fault":
+                done.append(sub)
+            tally[cut.size, sub.status in ("feasible", "unknown")] += 1
+            still_open, settled = tally[cut.size, True], tally[cut.size, False]
+            if still_open + settled < samples and still_open - settled < MOST_OPEN_LEAD:
+                turns.append(cuts)
+        return sorted(done, key=lambda sub: sub.size)
+
+    def _examine(self, cut: Cut, clock: Clock) -> SubInstance:
+        portfolio = cut.portfolio
+        board = Board(portfolio, portfolio.objective, clock.within(self.solve_seconds), seed=self.seeds[0])
+        quick_bounds(board)
+        if not board.settled:
+            solve_whole(board, board.clock, workers=self.workers)
+        schedule = None if board.best is None else to_schedule(board.network, board.best.solution)
+        exact = Result(portfolio=portfolio, objective=board.objective, schedule=schedule, bounds=board.bounds)
+        sub = SubInstance(
+            **cut._asdict(),
+            status=exact.status,
+            lower_bound=exact.lower_bound,
+            exact_value=exact.value,
+            exact_schedule=schedule,
+        )
+        if board.best is not None:
+            finding = try_decoder(portfolio, board.best.solution, exact.lower_bound)
+            sub = replace(sub, decoder=finding.verdict, decoded_value=finding.value, notes=finding.notes)
+        if board.infeasible:
+            return sub
+        return replace(
+            sub,
+            heuristic_values=tuple(
+                self._measure(sub, seed, clock) for seed in self.seeds if not clock.expired
+            ),
+        )
+
+    def _measure(self, sub: SubInstance, seed: int, clock: Clock) -> int | None:
+        seconds = max(0.01, min(self.solve_seconds, clock.remaining))
+        value = self.heuristic.run(
+            sub.portfolio, seed=seed, seconds=seconds, max_schedules=self.max_schedules
+        ).value
+        if value is not None and sub.lower_bound is not None and value < sub.lower_bound:
+            raise SolverError(
+                f"{sub.name}: a bound of {sub.lower_bound} was proved, but a schedule has {value}"
+            )
+        return value

@@ -1,0 +1,190 @@
+"""`hybrid.validate`."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+from hybrid._control.board import Board
+from hybrid._control.clock import Clock
+from hybrid._decoding.compiling import off_the_clock
+from hybrid._problem.checker import check
+from hybrid._problem.errors import InputError
+from hybrid._problem.network import Solution
+from hybrid._problem.objectives import as_objective
+from hybrid._problem.parts import Activity, Project, Resource
+from hybrid._problem.portfolio import Portfolio, network_of
+from hybrid._problem.ranges import number_problems, whole_problems
+from hybrid._problem.result import Interrupted, Result
+from hybrid._problem.schedule import Assignment, Schedule, to_schedule, to_solution
+from hybrid._solver.solve import bound
+from hybrid._validation.cutting import Cutter
+from hybrid._validation.decoder import try_decoder
+from hybrid._validation.heuristic import Function, Heuristic
+from hybrid._validation.outcome import Validation
+from hybrid._validation.sampling import Examiner
+from hybrid._validation.windows import spans, try_windows
+
+DEFAULT_METHOD = "ainet"
+DEFAULT_SECONDS = 30.0
+DEFAULT_SCHEDULES = 5000  # the literature's usual budget
+MOST_DEFAULT_WORKERS = 8
+# Shares of the time limit.
+WHOLE_SHARE = 0.1
+BOUND_SHARE = 0.2
+SCHEDULE_BOUND_SHARE = 0.35
+
+
+def validate(
+    portfolio: Portfolio,
+    *,
+    method: str | Function | None = None,
+    schedule: Iterable[Assignment] | None = None,
+    objective: str | None = None,
+    time_limit: float | None = None,
+    max_schedules: int | None = None,
+    seeds: int = 3,
+    workers: int | None = None,
+    seed: int = 0,
+    callback: Callable[[str], object] | None = None,
+    on_compile: Callable[[], None] | None = None,
+) -> Validation:
+    """Test the decoder, and measure `method`, on small parts of the portfolio that CP-SAT solves exactly.
+
+    `method` is a name that `solve` takes (by default "ainet"), or a function from a portfolio to a
+    schedule, a `Result` or None; if it has a parameter `seed`, it is given one. On each part it runs
+    `seeds` times, and a named method makes `max_schedules` schedules (by default 5,000).
+
+    With `schedule`, judge that instead: is it feasible, what is its certified gap, and in which windows
+    of time can CP-SAT improve it? `time_limit` is 30 seconds by default. `callback` gets a line of text
+    as each step begins.
+    """
+    if not isinstance(portfolio, Portfolio):
+        raise InputError(f"validate takes a Portfolio, such as hybrid.read gives, not {portfolio!r}")
+    seconds = DEFAULT_SECONDS if time_limit is None else time_limit
+    if workers is None:
+        workers = min(MOST_DEFAULT_WORKERS, os.cpu_count() or 1)
+    problems = [
+        *number_problems("time limit", seconds, 0, sys.maxsize),
+        *whole_problems("max schedules", DEFAULT_SCHEDULES if max_schedules is None else max_schedules, 1),
+        *whole_problems("seeds", seeds, 1),
+        *whole_problems("workers", workers, 1),
+        *whole_problems("seed", seed, 0),
+    ]
+    if schedule is not None and (method is not None or max_schedules is not None):
+        problems.append("a given schedule is judged as it is: it takes no method and no max schedules")
+    if problems:
+        raise InputError(*problems)
+    clock = Clock(seconds)
+    if objective is not None and objective != portfolio.objective:
+        portfolio = replace(portfolio, objective=as_objective(objective))
+    setting = _Setting(portfolio, clock, workers, int(seed), callback or (lambda _: None), on_compile)
+    try:
+        if schedule is not None:
+            outcome = setting.judge(schedule)
+        else:
+            outcome = setting.measure(
+                Heuristic(DEFAULT_METHOD if method is None else method), max_schedules, seeds
+            )
+    except Interrupted:  # its result would be that of one step, and perhaps of a sub-instance
+        raise KeyboardInterrupt from None
+    return replace(outcome, seconds=clock.elapsed)
+
+
+@dataclass(frozen=True)
+class _Setting:
+    portfolio: Portfolio
+    clock: Clock
+    workers: int
+    seed: int
+    report: Callable[[str], object]
+    on_compile: Callable[[], None] | None
+
+    def measure(self, heuristic: Heuristic, max_schedules: int | None, seeds: int) -> Validation:
+        portfolio, seconds = self.portfolio, max(0.1, WHOLE_SHARE * self.clock.limit)
+        with off_the_clock(self.clock, self.on_compile):
+            _rehearse(heuristic)
+        self.report(f"{heuristic.name} on the whole portfolio")
+        found = heuristic.run(portfolio, seed=self.seed, seconds=seconds, max_schedules=max_schedules)
+        whole = self._certify(found, BOUND_SHARE)
+        if whole.status == "infeasible":
+            note = "The portfolio has no schedule, so there is nothing to measure."
+            return Validation(method=heuristic.name, whole=whole, notes=(note,))
+        known = None if whole.schedule is None else to_solution(network_of(portfolio), whole.schedule)
+        examiner = Examiner(
+            heuristic=heuristic,
+            clock=self.clock,
+            seeds=range(self.seed, self.seed + seeds),
+            max_schedules=max_schedules or DEFAULT_SCHEDULES,
+            workers=self.workers,
+            report=self.report,
+        )
+        cutter = Cutter(portfolio, portfolio.objective, seed=self.seed, modes=known and known.modes)
+        subs = examiner.examine_all(cutter)
+        limits = (
+            f"{heuristic.name} had one worker and at most {examiner.max_schedules:,} schedules or "
+            f"{examiner.solve_seconds:.2g} s in each run on a sub-instance, and {seconds:.2g} s on the whole."
+        )
+        return Validation(
+            method=heuristic.name,
+            whole=whole,
+            sub_instances=tuple(subs),
+            violations=tuple(heuristic.violations),
+            notes=(limits,) if isinstance(heuristic.method, str) else (),
+        )
+
+    def judge(self, schedule: Iterable[Assignment]) -> Validation:
+        portfolio, network = self.portfolio, network_of(self.portfolio)
+        schedule = tuple(schedule) if isinstance(schedule, Iterable) else schedule
+        empty = Result(portfolio=portfolio, objective=portfolio.objective)
+        if violations := check(portfolio, schedule):
+            return Validation(method=None, whole=empty, violations=tuple(violations))
+        given = to_solution(network, schedule)
+        whole = self._certify(replace(empty, schedule=to_schedule(network, given)), SCHEDULE_BOUND_SHARE)
+        if whole.status == "optimal":
+            note = "The schedule is optimal, so no window can improve it."
+            return Validation(method=None, whole=whole, notes=(note,))
+        board = self._board(whole)
+        windows = try_windows(board, given, self.clock, workers=self.workers, report=self.report)
+        best: Schedule | None = None
+        if board.best is not None and board.value != whole.value:
+            best = to_schedule(network, board.best.solution)
+        planned = len(spans(network.size))
+        return Validation(
+            method=None,
+            whole=whole,
+            windows=tuple(windows),
+            improved=None if best is None else replace(whole, schedule=best, method="cpsat"),
+            notes=(f"The time allowed {len(windows)} of the {planned} windows.",) * (len(windows) < planned),
+        )
+
+    def _certify(self, found: Result, share: float) -> Result:
+        if found.status in ("optimal", "infeasible"):
+            return found
+        self.report("the bound on the whole portfolio")
+        with off_the_clock(self.clock, self.on_compile):
+            proved = bound(
+                self.portfolio, time_limit=max(0.1, share * self.clock.limit), workers=self.workers
+            )
+        found = replace(found, bounds=found.bounds + proved.bounds, conflict=proved.conflict)
+        return replace(found, bounds=self._board(found).bounds)
+
+    def _board(self, result: Result) -> Board:
+        """A board raises `SolverError` if a bound and a checked schedule contradict each other."""
+        board = Board(self.portfolio, result.objective, Clock(), seed=self.seed)
+        if result.schedule is not None:
+            board.offer(to_solution(board.network, result.schedule))
+        for proof in result.bounds:
+            board.prove(proof)
+        return board
+
+
+def _rehearse(heuristic: Heuristic) -> None:
+    """Compile the decoder and the method, and find out at once if the method's name is wrong."""
+    activities = [Activity(name, duration=1, uses={"crew": 2}) for name in "abc"]
+    toy = Portfolio(projects=[Project("toy", activities)], resources=[Resource("crew", 3)])
+    try_decoder(toy, Solution((0, 0, 0), (0, 1, 2)), None)
+    if isinstance(heuristic.method, str):
+        heuristic.run(toy, seed=0, seconds=0.1, max_schedules=100)
