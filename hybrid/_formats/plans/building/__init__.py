@@ -1,0 +1,1 @@
+"""From drafts to one portfolio in whole periods."""

@@ -1,0 +1,69 @@
+"""A portfolio as a planner lists it: summaries above their tasks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from hybrid._problem.errors import InputError
+from hybrid._problem.parts import Activity, Mode, Project
+from hybrid._problem.portfolio import Portfolio
+from hybrid._problem.schedule import Assignment
+
+
+@dataclass
+class Line:
+    """A task in one mode, or without an `activity` a summary. Times are periods."""
+
+    project: Project
+    title: str
+    level: int
+    activity: Activity | None = None
+    mode: Mode | None = None
+    start: int | None = None
+    finish: int | None = None
+
+
+def lines_of(portfolio: Portfolio, schedule: Iterable[Assignment] | None) -> list[Line]:
+    """With no schedule, a task has its first mode and its planned start."""
+    chosen = None if schedule is None else {(entry.project, entry.activity): entry for entry in schedule}
+    lines: list[Line] = []
+    for project in portfolio.projects:
+        above: list[Line] = []
+        for activity in project.activities:
+            shared = 0
+            while (
+                shared < min(len(above), len(activity.outline))
+                and above[shared].title == activity.outline[shared]
+            ):
+                shared += 1
+            above[shared:] = [
+                Line(project, title, n) for n, title in enumerate(activity.outline[shared:], shared + 1)
+            ]
+            line = _task_line(project, activity, chosen)
+            lines += [*above[shared:], line]
+            for summary in above:
+                stretch(summary, line)
+    return lines
+
+
+def stretch(summary: Line, line: Line) -> None:
+    if line.start is not None and line.finish is not None:
+        summary.start = line.start if summary.start is None else min(summary.start, line.start)
+        summary.finish = line.finish if summary.finish is None else max(summary.finish, line.finish)
+
+
+def _task_line(
+    project: Project, activity: Activity, chosen: dict[tuple[str, str], Assignment] | None
+) -> Line:
+    mode, start = activity.modes[0], activity.planned_start
+    if chosen is not None:
+        entry = chosen.get((project.name, activity.name))
+        modes = [mode for mode in activity.modes if entry and mode.name == entry.mode]
+        if entry is None or not modes:
+            raise InputError(
+                f"the schedule gives {project.name}/{activity.name} no start in one of its modes"
+            )
+        mode, start = modes[0], entry.start
+    finish = None if start is None else start + mode.duration
+    return Line(project, activity.label, len(activity.outline) + 1, activity, mode, start, finish)
