@@ -103,7 +103,8 @@ def check_outputs(outputs: Iterable[Path] | None, inputs: Iterable[Path], kind: 
     from hybrid._formats.reading import input_files
     from hybrid._output import ending_for
 
-    protected, problems = input_files(inputs), []
+    protected = input_files(inputs)
+    problems: list[str] = []
     for output in outputs:
         try:
             ensure_writable(output, inputs=protected)

@@ -29,6 +29,8 @@ def test_unicode_in_any_dress(encoding, mark, line_end):
         ("Łączenie części, wyłącznik", "cp1250"),
         ("Prüfung und Gerät", "mac_roman"),
         ("Монтаж оборудования и проверка насоса", "cp1251"),
+        ("Задача 1", "cp1251"),
+        ("安装设备并检查水泵", "gb18030"),
         ("ポンプの点検と配管の取り付け", "cp932"),
     ],
 )

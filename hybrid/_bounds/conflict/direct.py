@@ -97,7 +97,7 @@ def _late_chain(wording: Wording, modes: Modes) -> list[str]:
 
 def _causes(network: Network, times: Times, activity: int, at_finish: bool) -> list[Rule]:
     """Walk back along the links that are tight, to the date at which the chain begins."""
-    causes = []
+    causes: list[Rule] = []
     while True:
         tight = [
             (arc.to_finish != at_finish, position)
