@@ -19,7 +19,7 @@ CURRENT, TRIAL = 0, 1
 MOST_MOVES = 3
 STEPS_PER_TEMPERATURE = (20, 2000)
 # The temperature is a share of the mean uphill step, so it needs no unit.
-FIRST_HEAT, LAST_HEAT = 0.3, 0.03
+FIRST_HEAT, LAST_HEAT = 0.1, 0.02
 MEMORY = 0.02  # the weight of the newest step in that mean
 FAULT_CHANCE = 0.02  # of taking a step to a worse fault, while there is no feasible member
 
@@ -51,13 +51,13 @@ def _walk(
     allowed: int,
 ) -> int:
     made = 0
-    trial = np.int64(TRIAL)  # not a literal, for which `assess` would be compiled again
+    trial = len(pair.scores) - 1  # not a literal, for which `assess` would be compiled again
     for _ in range(steps):
         if made == allowed:
             break
         copy(pair.genes[CURRENT], pair.genes[TRIAL])
         copy(pair.modes[CURRENT], pair.modes[TRIAL])
-        move(packed, workspace, pair.genes[TRIAL], pair.modes[TRIAL], np.int64(MOST_MOVES))
+        move(packed, workspace, pair.genes[TRIAL], pair.modes[TRIAL], MOST_MOVES)
         made += assess(packed, mirror, workspace, ledger, pair, trial, trial + 1, allowed - made)
         rise = pair.scores[TRIAL] - pair.scores[CURRENT]
         if pair.faults[TRIAL] > pair.faults[CURRENT]:

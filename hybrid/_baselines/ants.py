@@ -20,7 +20,7 @@ from hybrid._decoding.compiling import inlined, kernel
 from hybrid._decoding.ordering import express
 
 STRETCHES = 32
-EVAPORATION = 0.2
+EVAPORATION = 0.1
 STRAYS = 2.0  # choices in which an ant ignores the trails, on average, for the list and for the modes
 IDLE_ROUNDS = 200  # then it starts again
 

@@ -9,7 +9,7 @@ from hybrid._baselines.population import best_of_each_family
 from hybrid._baselines.run import Patience, Run
 from hybrid._baselines.sampling import Sampler
 
-MOST_MOVES = (3, 8)  # in a clone of the best antibody, and of the worst
+MOST_MOVES = (5, 12)  # in a clone of the best antibody, and of the worst
 IDLE_GENERATIONS = 200  # then it starts again
 
 

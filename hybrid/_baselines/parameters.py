@@ -21,7 +21,7 @@ class PaperParameters:
     early_clones: int = 2  # of each cloned cell, at first
     late_clones: int = 6  # and from iteration `late_iteration`, or at the end of `max_schedules`
     late_iteration: int = 60
-    mutation_rate: float = 0.2  # the share of activities that mutate in a clone of the worst cloned cell
+    mutation_rate: float = 0.4  # the share of activities that mutate in a clone of the worst cloned cell
     rule_scale: float = 1.0  # the paper's lambda: what a different rule counts for beside a different mode
     suppression_distance: float = 0.03  # from 0, the same genes, to 1, no gene in common
     stable_iterations: int = 30  # it stops after so many without a better schedule,

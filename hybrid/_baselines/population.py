@@ -21,10 +21,12 @@ class Population(NamedTuple):
         return len(self.scores)
 
     def take(self, members: NDArray[np.intp]) -> Population:
-        return Population(*(array[members] for array in self))
+        return Population(
+            self.genes[members], self.modes[members], self.faults[members], self.scores[members]
+        )
 
     def joined(self, other: Population) -> Population:
-        return Population(*map(np.concatenate, zip(self, other, strict=True)))
+        return Population._make(np.concatenate(pair) for pair in zip(self, other, strict=True))
 
     def ranking(self) -> NDArray[np.intp]:
         """The members, best first. Equals keep their order."""

@@ -3,9 +3,11 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 import hybrid
 from hybrid import Assignment, InputError, InputWarning
+from hybrid._cli.app import make_app
 
 
 def graph_of(project):
@@ -118,3 +120,10 @@ def test_the_example_has_the_shape_of_the_papers():
     assert [len(p.activities) for p in portfolio.projects] == [18, 21, 16, 17]
     assert [r.capacity for r in portfolio.resources] == [13, 10, 14]
     assert [complexity_of(p) for p in portfolio.projects] == pytest.approx([1.5] * 4, abs=0.03)
+
+
+def test_the_command_passes_its_options_on(tmp_path):
+    arguments = ["generate", "--activities", "9,12", "--capacities", "7,8", "--local", "1", "--seed", "4"]
+    assert CliRunner().invoke(make_app(), [*arguments, "-o", str(tmp_path / "a.json")]).exit_code == 0
+    expected = hybrid.generate(activities=[9, 12], capacities=[7, 8], local=1, seed=4)
+    assert hybrid.read(tmp_path / "a.json") == expected
