@@ -25,6 +25,10 @@ def columns(rows: Sequence[Sequence[str]], *, numbers: bool = False) -> list[str
     ]
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
 def amount(portfolio: Portfolio, periods: int) -> str:
     """An objective's value. Result files give periods, so those are shown too where they differ."""
     text = span_text(portfolio, periods)
@@ -54,9 +58,9 @@ def solve_summary(result: Result) -> list[str]:
     if result.gap is not None:
         rows.append(("gap", f"{result.gap:.1%}"))
     if isinstance(portfolio, Replanned):
-        kept = f"{len(portfolio.kept)} activities had started and stay"
+        kept = f"{counted(len(portfolio.kept), 'start')} kept"
         rows.append(("replanned", f"from {time_text(portfolio, portfolio.now)}; {kept}"))
-    rows.append(("run", f"{result.method}, {result.seconds:.1f} s, {result.schedules:,} schedules"))
+    rows.append(("run", f"{result.method}, {result.seconds:.1f} s, {counted(result.schedules, 'schedule')}"))
     assumed = [note for note in portfolio.notes if note.startswith("Capacit")]
     return paragraphs([columns(rows), _projects(result), reasons(result), assumed])
 
