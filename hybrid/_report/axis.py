@@ -12,7 +12,7 @@ from hybrid._problem.portfolio import Portfolio
 
 MOST_TICKS = 4000
 
-Ticks = dict[int, str]  # labels by period
+Ticks = list[tuple[int, str, int]]  # the period, the date without its year, and the year
 
 
 class Axis(NamedTuple):
@@ -22,10 +22,14 @@ class Axis(NamedTuple):
     scale: float
     levels: list[Ticks]
 
-    def ticks(self, most: int) -> Ticks:
-        """Dates for the whole axis, at the finest level that has room."""
+    def ticks(self, most: int) -> dict[int, str]:
+        """Dates for the whole axis, at the finest level that has room. A year is written where it changes."""
         level = next((level for level in self.levels if len(level) <= 2 * most), self.levels[-1])
-        return dict(islice(level.items(), 0, None, -(-len(level) // most)))
+        ticks = level[:: -(-len(level) // most)]
+        return {
+            period: text if number and year == ticks[number - 1][2] else f"{text} {year}"
+            for number, (period, text, year) in enumerate(ticks)
+        }
 
 
 def time_axis(portfolio: Portfolio, end: int) -> Axis:
@@ -49,13 +53,13 @@ def _levels(calendar: Calendar, end: int) -> list[Ticks]:
     levels = []
     if end < MOST_TICKS and calendar.period_minutes < working_time(calendar).day_minutes:
         moments = enumerate(map(calendar.start_of, range(end + 1)))
-        levels.append({period: f"{at.day} {at:%b %H:%M}" for period, at in moments})
+        levels.append([(period, f"{at:%H:%M} {at.day} {at:%b}", at.year) for period, at in moments])
     for days, style in _units(first, last):
         if len(marked := list(islice(days, MOST_TICKS + 1))) <= MOST_TICKS:
             periods = (max(0, calendar.period_at(day)) for day in marked)
             starts = {period: calendar.start_of(period) for period in periods if period <= end}
-            levels.append({period: style.format(at) for period, at in starts.items()})
-    return [level for level in levels if level] or [{0: str(first.year)}]
+            levels.append([(period, style.format(at), at.year) for period, at in starts.items()])
+    return [level for level in levels if level] or [[(0, "", first.year)]]
 
 
 def _units(first: date, last: date) -> Iterator[tuple[Iterator[date], str]]:
@@ -64,6 +68,6 @@ def _units(first: date, last: date) -> Iterator[tuple[Iterator[date], str]]:
     years = range(first.year, last.year + 1)
     months = (date(year, month, 1) for year in years for month in range(1, 13))
     yield (first + timedelta(days) for days in range(span)), "{0:%a} {0.day} {0:%b}"
-    yield (first + timedelta(days) for days in range(-first.weekday() % 7, span, 7)), "{0.day} {0:%b %Y}"
-    yield (day for day in months if first <= day <= last), "{0:%b %Y}"
-    yield (day for year in years if first <= (day := date(year, 1, 1))), "{0:%Y}"
+    yield (first + timedelta(days) for days in range(-first.weekday() % 7, span, 7)), "{0.day} {0:%b}"
+    yield (day for day in months if first <= day <= last), "{0:%b}"
+    yield (day for year in years if first <= (day := date(year, 1, 1))), ""

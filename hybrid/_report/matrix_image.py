@@ -13,7 +13,7 @@ LEGEND = {
     "ink": "the row needs the column first",
     "certain": "resource conflict in all modes",
     "possible": "conflict in some modes or periods",
-    "band": "every other band",
+    "band": "bands, shaded in turn",
 }
 
 

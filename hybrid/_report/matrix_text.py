@@ -10,7 +10,7 @@ import numpy as np
 
 from hybrid._dsm.marks import MarkedMatrix
 from hybrid._dsm.matrix import Dsm
-from hybrid._formats.plans.sheets import guarded
+from hybrid._formats.plans.tables.sheets import guarded
 from hybrid._problem.errors import InputError
 from hybrid._report.wording import counted, printable
 

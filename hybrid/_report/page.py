@@ -56,6 +56,7 @@ def render(thing: Result | Validation) -> str:
         title=result.portfolio.name or "Schedule",
         facts=_facts(result, validation),
         verdict=validation_verdict(validation) if validation else result_verdict(result),
+        reason=result.bounds[0].explanation if timeline and result.bounds and not validation else "",
         holding_back=holding_back(timeline) if timeline else [],
         tables=_tables(result, timeline, validation),
         notes=[*(validation.notes if validation else ()), *result.portfolio.notes],

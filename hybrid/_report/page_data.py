@@ -20,9 +20,8 @@ from hybrid._report.wording import activity_title, date_text, project_title
 def schedule_data(timeline: Timeline) -> dict[str, Any]:
     """Times are positions on the axis; their texts are for people."""
     axis = time_axis(timeline.portfolio, timeline.end)
-    levels = [list(level.items()) for level in axis.levels]
     return {
-        "axis": {"title": axis.title, "end": timeline.end * axis.scale, "levels": levels},
+        "axis": {"title": axis.title, "end": timeline.end * axis.scale, "levels": axis.levels},
         "projects": [_project(timeline, n, axis.scale) for n in range(len(timeline.completions))],
         "activities": [_activity(timeline, a, axis.scale) for members in timeline.by_start for a in members],
         "resources": [

@@ -9,13 +9,15 @@ from hybrid._report.axis import value_unit
 from hybrid._report.wording import OBJECTIVE_NAMES
 from hybrid._validation.outcome import Validation
 
-SHORTEST_SECONDS = 0.001  # the time axis is logarithmic
+SHORTEST_SECONDS = 0.001
+LOGARITHMIC_SPAN = 20  # the last moment over the first, past which the time axis is logarithmic
 
 
 class Search(NamedTuple):
     """Each list has an entry for each moment in `seconds`."""
 
     title: str
+    logarithmic: bool
     seconds: list[float]
     best: list[float | None]
     bound: list[float | None]
@@ -45,13 +47,15 @@ def search_series(result: Result) -> Search | None:
         network_size=last.network_size,
         mean_value=last.mean_value,
     )
-    points = [*result.history, end]
+    # Before the first schedule there is little to see, and a logarithmic axis would give it most of the room.
+    points = [*([point for point in result.history if point.value is not None] or result.history), end]
 
     def scaled(value: float | None) -> float | None:
         return None if value is None else value * scale
 
     return Search(
         title=f"{OBJECTIVE_NAMES[result.objective].lower()} ({unit})",
+        logarithmic=end.seconds > LOGARITHMIC_SPAN * max(SHORTEST_SECONDS, points[0].seconds),
         seconds=[max(SHORTEST_SECONDS, round(point.seconds, 4)) for point in points],
         best=[scaled(point.value) for point in points],
         bound=[scaled(point.lower_bound) for point in points],

@@ -8,6 +8,7 @@ COLOURS = {
     "stripe": "#f4f6f9",
     "band": "#dfe6ef",
     "critical": "#c9372c",
+    "deadline": "#f5b400",
     "load": "#a9c4e2",
     "value": "#2463a8",
     "bound": "#1f8a70",

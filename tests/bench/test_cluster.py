@@ -1,4 +1,5 @@
 import os
+import socket
 import subprocess
 import sys
 import time
@@ -67,3 +68,12 @@ def test_a_worker_killed_in_mid_run_costs_no_row(cluster, tmp_path, monkeypatch)
     assert [run.value for run in benchmark.runs] == [9] * 4 + [3] * 4
     rows = read_rows(tmp_path / "runs.csv")
     assert len({(row["instance"], row["seed"]) for row in rows}) == len(rows) == 8
+
+
+def test_a_scheduler_that_does_not_answer(monkeypatch):
+    monkeypatch.setattr("hybrid._bench.cluster.CONNECT_SECONDS", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(hybrid.InputError, match="no Dask scheduler answers"):
+            hybrid.bench(queue(1), methods={"m": in_turn}, scheduler=address)

@@ -6,7 +6,6 @@ const data = JSON.parse(byId("data").textContent);
 const colours = data.colours;
 const CONFIG = { responsive: true, displayModeBar: false, showTips: false, showAxisRangeEntryBoxes: false };
 const TIME_CONFIG = { ...CONFIG, doubleClick: false };
-const LABEL_MARGIN = 230;
 const LONGEST_LABEL = 34;
 
 // Plotly reads a little HTML in every text, so each name must pass through here.
@@ -40,12 +39,13 @@ async function drawn(draw) {
 }
 
 // The time axis over a range: with a calendar, the finest dates that have room.
-function timeAxis(axis, range) {
+function timeAxis({ axis, margin }, range) {
   const common = { range: [...range], gridcolor: colours.grid, zeroline: false, tickfont: { color: colours.muted } };
   if (!axis.levels.length) return { ...common, title: { text: axis.title, standoff: 4, font: { size: 12 } } };
-  const room = Math.max(2, Math.floor((byId("gantt").clientWidth - LABEL_MARGIN) / 90));
+  const room = Math.max(2, Math.floor((byId("gantt").clientWidth - margin) / 100));
   const inView = axis.levels.map((level) => level.filter(([time]) => time >= range[0] && time <= range[1]));
   const level = inView.find((ticks) => ticks.length <= 2 * room) ?? inView.at(-1);
   const ticks = level.filter((_, index) => index % Math.ceil(level.length / room) === 0);
-  return { ...common, tickangle: 0, tickvals: ticks.map(([time]) => time), ticktext: ticks.map(([, text]) => text) };
+  const ticktext = ticks.map(([, text, year], index) => (year === ticks[index - 1]?.[2] ? text : `${text} ${year}`));
+  return { ...common, tickangle: 0, tickvals: ticks.map(([time]) => time), ticktext };
 }

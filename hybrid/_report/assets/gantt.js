@@ -98,7 +98,8 @@ function ganttTraces({ blocks, bars, pitch }, inRows) {
     chainTrace(inRows ? bars : []),
     markerTrace("milestones", milestones, "start",
       { symbol: "diamond", size: Math.min(9, pitch), color: milestones.map(barColour) }, activityHover),
-    markerTrace("deadlines", limits, "deadline", { symbol: "triangle-down", size: 9, color: colours.ink },
+    markerTrace("deadlines", limits, "deadline",
+      { symbol: "triangle-down", size: inRows ? 12 : 9, color: colours.deadline, line: { color: colours.ink, width: 1 } },
       (item) => `${asLabel(item.title, 100)}: due by ${item.deadlineText}`),
   ];
 }
@@ -112,9 +113,9 @@ function drawGantt(schedule, activities, inRows, range) {
   if (inRows) labels.push(...plan.bars.map((bar) => [bar.y, asLabel(bar.title)]));
   const top = schedule.axis.title ? 42 : 24;
   const layout = {
-    ...baseLayout(plan.height + top + 4, { l: LABEL_MARGIN, r: 16, t: top, b: 4, pad: 4 }),
+    ...baseLayout(plan.height + top + 4, { l: schedule.margin, r: 16, t: top, b: 4, pad: 4 }),
     barmode: "overlay",
-    xaxis: { ...timeAxis(schedule.axis, range), side: "top", showgrid: true },
+    xaxis: { ...timeAxis(schedule, range), side: "top", showgrid: true },
     yaxis: {
       range: [plan.height, 0], fixedrange: true, showgrid: false, zeroline: false,
       tickvals: labels.map(([y]) => y), ticktext: labels.map(([, text]) => text),

@@ -2,6 +2,7 @@
 
 const LOAD_HEIGHT = 84;
 const LOAD_SPACING = 18;
+const LONGEST_LOAD_LABEL = 24;
 
 // What these activities alone take of a resource, at each of its steps.
 function shareOf(resource, activities) {
@@ -35,9 +36,9 @@ function drawLoads(schedule, resources, filtered, range) {
   const bottom = schedule.axis.title ? 42 : 26;
   const axisName = (index) => (index ? `y${index + 1}` : "y");
   const layout = {
-    ...baseLayout(height + bottom, { l: LABEL_MARGIN, r: 16, t: 0, b: bottom, pad: 4 }),
+    ...baseLayout(height + bottom, { l: schedule.margin, r: 16, t: 0, b: bottom, pad: 4 }),
     hovermode: "x",
-    xaxis: { ...timeAxis(schedule.axis, range), anchor: axisName(resources.length - 1) },
+    xaxis: { ...timeAxis(schedule, range), anchor: axisName(resources.length - 1) },
     annotations: [],
   };
   resources.forEach((resource, index) => {
@@ -48,11 +49,12 @@ function drawLoads(schedule, resources, filtered, range) {
       fixedrange: true, showgrid: false, zerolinecolor: colours.grid, tickfont: { size: 11, color: colours.muted },
     };
     layout.annotations.push({
-      text: `<b>${asLabel(resource.name, 24)}</b><br>${resource.booked}`, showarrow: false, align: "right",
+      text: `<b>${asLabel(resource.name, LONGEST_LOAD_LABEL)}</b><br>${resource.booked}`, showarrow: false, align: "right",
       xref: "paper", x: 0, xanchor: "right", xshift: -40, yref: "paper", y: (domain[0] + domain[1]) / 2 / height, yanchor: "middle",
     });
   });
   const traces = resources.flatMap((resource, index) => loadTraces(resource, axisName(index), filtered));
+  byId("share").hidden = !filtered;
   byId("loads").style.height = `${layout.height}px`;
   return Plotly.react("loads", traces, layout, TIME_CONFIG);
 }

@@ -25,9 +25,12 @@ async function drawMatrix(matrix) {
   const whole = [-0.5, size - 0.5];
   const axis = { showgrid: false, zeroline: false, constrain: "domain", tickfont: { size: 11 }, automargin: true };
   const layout = {
-    ...baseLayout(Math.min(860, 200 + 16 * size), { l: 20, r: 20, t: 20, b: 6, pad: 4 }),
+    ...baseLayout(Math.min(860, 200 + 18 * size), { l: 20, r: 120, t: 20, b: 6, pad: 4 }),
     xaxis: { ...axis, ...matrixTicks(matrix, whole, 20), range: [...whole], side: "top", tickangle: -90 },
     yaxis: { ...axis, ...matrixTicks(matrix, whole), range: [...whole].reverse() },
+    annotations: (size > MOST_NAMED_ROWS ? [] : matrix.blocks).map(({ title, first, end }) => ({
+      text: `<b>${asLabel(title, 14)}</b>`, x: whole[1], y: (first + end - 1) / 2, xanchor: "left", xshift: 6, showarrow: false,
+    })),
     shapes: matrix.blocks.map(({ first, end }) => ({
       type: "rect", x0: first - 0.5, x1: end - 0.5, y0: first - 0.5, y1: end - 0.5, line: { color: colours.value, width: 1.5 },
     })),

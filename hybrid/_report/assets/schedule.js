@@ -30,7 +30,7 @@ function tableColumns(schedule) {
   return [
     { name: "Project", text: (a) => schedule.projects[a.project].title, order: (a) => a.project },
     { name: "Activity", text: (a) => a.title, order: (a) => a.id },
-    { name: "Mode", text: (a) => a.mode },
+    { name: "Mode", text: (a) => a.mode, short: true },
     { name: "Start", text: (a) => a.startText, order: (a) => a.start, short: true },
     { name: "Finish", text: (a) => a.finishText, order: (a) => a.finish, short: true },
     { name: "Duration", text: (a) => a.length, order: (a) => a.finish - a.start, short: true },
@@ -71,7 +71,18 @@ function startTable(schedule) {
   return (activities) => fillTable(columns, (listed = activities), sorting);
 }
 
+// One margin for both charts, so that their time axes line up whatever is filtered.
+function labelMargin({ activities, projects, resources }) {
+  const pen = document.createElement("canvas").getContext("2d");
+  pen.font = `bold 12px ${getComputedStyle(document.body).fontFamily}`;
+  const width = (name) => pen.measureText(name.slice(0, LONGEST_LABEL)).width;
+  const widths = [...activities, ...projects].map(({ title }) => width(title) + 12);
+  widths.push(...resources.map(({ name }) => width(name.slice(0, LONGEST_LOAD_LABEL)) + 50));
+  return Math.ceil(widths.reduce((a, b) => Math.max(a, b), 125));
+}
+
 async function startSchedule(schedule) {
+  schedule.margin = labelMargin(schedule);
   const whole = [-0.012 * schedule.axis.end, 1.06 * schedule.axis.end];
   const list = startTable(schedule);
   let [range, activities, allLoads] = [whole, [], false];

@@ -18,7 +18,10 @@ function drawSearch(search) {
     ...baseLayout(withCells ? 420 : 320, { l: 70, r: 16, t: 34, b: 56 }),
     ...LEGEND_ABOVE,
     hovermode: "x",
-    xaxis: titled("seconds (logarithmic)", { type: "log", dtick: "D2", minorloglabels: "complete", anchor: withCells ? "y2" : "y" }),
+    xaxis: titled("seconds", {
+      anchor: withCells ? "y2" : "y",
+      ...(search.logarithmic && { type: "log", dtick: "D2", minorloglabels: "complete" }),
+    }),
     yaxis: titled(search.title, { domain: [withCells ? 0.3 : 0, 1] }),
     yaxis2: titled("cells", { domain: [0, 0.22], rangemode: "tozero" }),
   };

@@ -29,7 +29,7 @@ def matrix_figure(portfolio: Portfolio) -> Figure:
     for block in matrix.blocks:
         corner, length = (block.rows.start - 0.5, block.rows.start - 0.5), len(block.rows)
         axes.add_patch(
-            Rectangle(corner, length, length, fill=False, edgecolor=COLOURS["value"], clip_on=False)
+            Rectangle(corner, length, length, fill=False, edgecolor=COLOURS["value"], clip_on=False, zorder=3)
         )
     blocks = matrix.blocks[:: -(-len(matrix.blocks) // MOST_NAMED_BLOCKS)]
     places = [(block.rows.start + block.rows.stop - 1) / 2 for block in blocks]

@@ -122,7 +122,12 @@ def _draw_deadlines(axes: Axes, timeline: Timeline, rows: _Rows, scale: float) -
     if not marks:
         return []
     times, places = zip(*marks, strict=True)
-    return [axes.scatter(times, places, s=20, color=COLOURS["ink"], marker="v", label="deadline or due date")]
+    fill, edge, name = COLOURS["deadline"], COLOURS["ink"], "deadline or due date"
+    return [
+        axes.scatter(
+            times, places, 30, fill, marker="v", edgecolors=edge, linewidths=0.5, label=name, zorder=3
+        )
+    ]
 
 
 def _name_rows(axes: Axes, timeline: Timeline, rows: _Rows) -> None:

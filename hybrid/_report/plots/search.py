@@ -33,7 +33,8 @@ def history_figure(result: Result) -> Figure:
         if not np.isnan(heights := np.array(values, dtype=float)).all():
             axes.step(search.seconds, heights, where="post", color=COLOURS[colour], label=name)
     panels[0].set(ylabel=search.title)
-    panels[-1].set(xscale="log", xlabel="seconds")
+    panels[-1].set(xscale="log" if search.logarithmic else "linear", xlabel="seconds")
+    panels[-1].xaxis.set_major_formatter("{x:g}")
     if with_cells:
         panels[-1].set(ylabel="cells", ylim=(0, 1.15 * max(cells or 1 for cells in search.cells)))
         panels[-1].yaxis.set_major_locator(MaxNLocator(3, integer=True))
