@@ -24,13 +24,15 @@ def make_app() -> typer.Typer:
     app = typer.Typer(
         add_completion=False,
         no_args_is_help=True,
+        rich_markup_mode=None,  # drawing the help with rich doubles the time that it takes
         pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"]},
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
         epilog=EPILOG,
     )
     app.callback()(_top)
     for name in COMMANDS:
-        app.command(name)(_guarded(import_module(f"hybrid._cli.{name}").command))
+        command = import_module(f"hybrid._cli.{name}").command
+        app.command(name, short_help=command.__doc__.partition("\n")[0])(_guarded(command))
     return app
 
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Source", "reads_portfolio"]
 
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Portfolios, in any format.")]
+Files = Annotated[list[Path], typer.Argument(metavar="FILE", help="Portfolios, in any format.")]
 ObjectiveOption = Annotated[
     str | None,
     typer.Option(

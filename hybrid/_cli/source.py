@@ -12,7 +12,6 @@ import typer
 from hybrid._problem.errors import InputError
 from hybrid._problem.portfolio import Portfolio
 
-PANEL = "Planners' files"
 # By the keyword of `hybrid.read`: the flag, its value, and its help.
 OPTIONS = {
     "capacities": ("--capacity", "NAME=N", "A resource's capacity. Repeatable."),
@@ -57,12 +56,12 @@ def reads_portfolio(command: Callable[..., None]) -> Callable[..., None]:
 
     keyword = inspect.Parameter.KEYWORD_ONLY
     about = "A portfolio in any format. Several files make one, sharing resources by name."
-    argument = Annotated[list[Path], typer.Argument(metavar="FILE...", help=about, show_default=False)]
+    argument = Annotated[list[Path], typer.Argument(metavar="FILE", help=about, show_default=False)]
     _, *own = inspect.signature(command, eval_str=True).parameters.values()
     parameters = [inspect.Parameter("files", keyword, annotation=argument)]
     parameters += [parameter.replace(kind=keyword) for parameter in own]
     for name, (flag, metavar, text) in OPTIONS.items():
-        option = typer.Option(flag, metavar=metavar, help=text, rich_help_panel=PANEL, show_default=False)
+        option = typer.Option(flag, metavar=metavar, help=text, show_default=False)
         kind = Annotated[list[str] | None, option] if name in REPEATABLE else Annotated[str | None, option]
         parameters.append(inspect.Parameter(f"read_{name}", keyword, default=None, annotation=kind))
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
