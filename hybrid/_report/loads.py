@@ -5,7 +5,9 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, pairwise
+from operator import mul
 
 from hybrid._problem.network import Network, Solution
 from hybrid._problem.parts import Resource
@@ -21,32 +23,43 @@ class Load:
     times: list[int]
     used: list[int]
     capacity: list[int]
+    span: tuple[int, int]  # from the first start to the last finish of the projects that use it
 
     def free_at(self, period: int) -> int:
         step = bisect_right(self.times, period) - 1
         return self.capacity[step] - self.used[step]
 
-    @property
+    @cached_property
     def utilisation(self) -> float:
-        """The share of the capacity that is booked, from the resource's first use to its last."""
-        busy = [step for step, amount in enumerate(self.used) if amount]
-        lengths = [end - start for start, end in pairwise(self.times)]
-        steps = range(busy[0], busy[-1] + 1)
-        work = sum(self.used[step] * lengths[step] for step in steps)
-        return work / sum(self.capacity[step] * lengths[step] for step in steps)
+        """The share of the capacity that is booked within `span`."""
+        first, last = self.span
+        lengths = [max(0, min(end, last) - max(start, first)) for start, end in pairwise(self.times)]
+        work, available = (sum(map(mul, lengths, amounts)) for amounts in (self.used, self.capacity))
+        return float(work / available)
 
 
 def loads(network: Network, solution: Solution) -> dict[int, Load]:
     """By resource number, for the renewable ones that the schedule uses."""
     steps: dict[int, Counter[int]] = defaultdict(Counter)
-    for options, mode, start in zip(network.options, *solution, strict=True):
+    users: dict[int, set[int]] = defaultdict(set)
+    for project, options, mode, start in zip(network.project_of, network.options, *solution, strict=True):
         duration, demands = options[mode]
         for number, amount in demands.items():
             if duration and network.resources[number].renewable:
+                users[number].add(project)
                 steps[number][start] += amount
                 steps[number][start + duration] -= amount
-    end = max(network.finishes(solution))
-    return {number: _load(number, network.resources[number], steps[number], end) for number in sorted(steps)}
+    begins = [min(solution.starts[activity] for activity in members) for members in network.members]
+    ends = network.completions(solution)
+    found, end = {}, max(ends)
+    for number in sorted(steps):
+        span = (
+            min(begins[project] for project in users[number]),
+            max(ends[project] for project in users[number]),
+        )
+        resource = network.resources[number]
+        found[number] = Load(number, resource, *_profile(resource, steps[number], end), span)
+    return found
 
 
 def totals(network: Network, solution: Solution) -> dict[int, int]:
@@ -61,11 +74,11 @@ def totals(network: Network, solution: Solution) -> dict[int, int]:
     return spent
 
 
-def _load(number: int, resource: Resource, steps: Counter[int], end: int) -> Load:
+def _profile(resource: Resource, steps: Counter[int], end: int) -> tuple[list[int], list[int], list[int]]:
     changes = Counter({0: resource.capacity})
     for change in resource.changes:
         changes[max(0, change.start)] += change.capacity - resource.capacity
         changes[max(0, change.end)] -= change.capacity - resource.capacity
     times = sorted(time for time in {*steps, *changes, end} if time <= end)
     used, capacity = (list(accumulate(counter[time] for time in times)) for counter in (steps, changes))
-    return Load(number, resource, times, used, capacity)
+    return times, used, capacity

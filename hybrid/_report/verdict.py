@@ -99,9 +99,7 @@ def _resources(timeline: Timeline) -> Iterator[str]:
     for rank, load in enumerate(timeline.ranked_loads[: min(MOST_NAMED, len(timeline.waits))]):
         count = timeline.waits[load.number]
         waiting = f"{count:,} of the {chain}" if rank == 0 else f"{count:,} more"
-        name, verb = load.resource.name, "waits" if count == 1 else "wait"
-        span = " between its first and last use" if rank == 0 else ""
-        yield f"{name}: {waiting} {verb} for it. It is {load.utilisation:.0%} booked{span}."
+        yield f"Waiting for {load.resource.name} ({load.utilisation:.0%} booked): {waiting}."
 
 
 def _budgets(timeline: Timeline) -> Iterator[str]:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 
 from hybrid._problem.calendar import working_time
+from hybrid._problem.errors import InputError
 from hybrid._problem.parts import Activity
 from hybrid._problem.portfolio import Portfolio
 from hybrid._problem.units import span_text, time_text
@@ -39,7 +40,10 @@ def date_text(portfolio: Portfolio, period: int, *, finish: bool = False) -> str
     calendar = portfolio.calendar
     if calendar is None:
         return time_text(portfolio, period)
-    moment = (calendar.finish_of if finish else calendar.start_of)(period)
+    try:
+        moment = (calendar.finish_of if finish else calendar.start_of)(period)
+    except InputError:  # a deadline that stands for "never" must not cost the whole report
+        return f"period {period}"
     whole_days = calendar.period_minutes % working_time(calendar).day_minutes == 0
     return f"{moment.day} {moment:%b %Y}" + ("" if whole_days else f" {moment:%H:%M}")
 

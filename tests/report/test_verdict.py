@@ -29,7 +29,7 @@ def test_what_holds_it_back():
     holds = [timeline.hold_text(activity) for activity in range(4)]
     assert holds == ["starts as soon as it may", "", "waits for crane", "follows hoist"]
     resource, budget, late = holding_back(timeline)
-    assert resource.startswith("crane: 1 of the 3 activities on the critical chain waits for it. It is 100%")
+    assert resource == "Waiting for crane (56% booked): 1 of the 3 activities on the critical chain."
     assert budget.startswith("money: 1 of 5 is spent")
     assert late == "Past the due date: tank (1 period)."
 
