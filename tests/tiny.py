@@ -42,6 +42,23 @@ def tiny_portfolio(seed, *, size=5, plain=False):
     return Portfolio(projects=projects, resources=resources, name=f"tiny-{seed}")
 
 
+@cache
+def crowded_portfolio(seed):
+    """The same kinds of rule, with three or four projects that queue for one resource."""
+    rng = random.Random(seed)
+    crew = _renewable(rng, "crew", plain=False)
+    projects = []
+    for name, size in zip("pqrs", rng.choice(((2, 2, 1), (2, 1, 1, 1), (3, 1, 1))), strict=False):
+        activities = []
+        for number in range(size):
+            modes = [Mode(rng.randint(1, 4), {"crew": rng.randint(2, 3)}) for _ in range(rng.randint(1, 2))]
+            links = [_link(rng, name, earlier.name, plain=False) for earlier in activities[-1:]]
+            activities.append(Activity(f"a{number}", modes, after=links, **(_dates(rng) if number else {})))
+        release, weight, due = rng.choice((0, 0, 2, 4)), rng.randint(1, 4), rng.randint(1, 7)
+        projects.append(Project(name, activities, release=release, weight=weight, due=due))
+    return Portfolio(projects=projects, resources=[crew], name=f"crowded-{seed}")
+
+
 def _renewable(rng, name, plain):
     changes, time = [], 0
     for _ in range(0 if plain else rng.choice((0, 0, 1, 2))):

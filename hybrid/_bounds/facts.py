@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from functools import cached_property
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hybrid._exact.windows import Modes, Times, capacity_spans, completions_of, earliest_times, tail_times
 from hybrid._problem.objectives import Objective
@@ -21,6 +21,13 @@ class Job(NamedTuple):
     head: int
     work: int
     tail: int
+
+
+class Floors(NamedTuple):
+    """By project, a time before which it cannot be complete; and the evidence for that."""
+
+    times: list[int]
+    grounds: dict[str, Any]
 
 
 class Supply:
@@ -58,7 +65,13 @@ class Facts:
 
     @cached_property
     def tails(self) -> Times:
-        return tail_times(self.network, self.modes, within_projects=self.objective != "makespan")
+        if self.objective == "makespan":
+            return tail_times(self.network, self.modes, within_projects=False)
+        return self.project_tails
+
+    @cached_property
+    def project_tails(self) -> Times:
+        return tail_times(self.network, self.modes, within_projects=True)
 
     @cached_property
     def has_choice(self) -> bool:
@@ -86,6 +99,19 @@ class Facts:
             for job in jobs:
                 split[resource].setdefault(self.network.project_of[job.activity], []).append(job)
         return split
+
+    @cached_property
+    def mean_work(self) -> dict[int, dict[int, float]]:
+        """By renewable resource in use and by project: the work, averaged over the usable modes."""
+        work: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+        for options, modes, project in zip(
+            self.network.options, self.modes, self.network.project_of, strict=True
+        ):
+            for duration, demands in (options[mode] for mode in modes):
+                for resource, amount in demands.items():
+                    if duration and self.network.resources[resource].renewable:
+                        work[resource][project] += duration * amount / len(modes)
+        return dict(work)
 
     @cached_property
     def supplies(self) -> dict[int, Supply]:

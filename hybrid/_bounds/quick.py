@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
+from weakref import WeakKeyDictionary
+
 from hybrid._bounds import paths, shared, work
 from hybrid._bounds.facts import Facts
 from hybrid._control.board import Board
 from hybrid._exact.windows import usable_modes
 
 QUEUE_EFFORT = 4000  # some ten milliseconds
+_POSTED: WeakKeyDictionary[Board, Facts | None] = WeakKeyDictionary()
 
 
 def quick_bounds(board: Board) -> Facts | None:
     """Post them, and give back what they rest on; None if there is plainly no schedule."""
+    if board not in _POSTED:
+        _POSTED[board] = _post(board)
+    return _POSTED[board]
+
+
+def _post(board: Board) -> Facts | None:
     modes = usable_modes(board.network)
     if not all(modes):
         board.prove(paths.missing_mode(board.network, modes))
@@ -28,7 +37,6 @@ def quick_bounds(board: Board) -> Facts | None:
     loads = work.project_loads(facts)
     if loads:
         board.prove(work.project_work(facts, loads))
-    floors = work.floors_of(facts, loads)
-    if queue := shared.worst_queue(facts, floors, effort=QUEUE_EFFORT):
-        board.prove(shared.shared_work(facts, floors, queue, {"loads": work.loads_evidence(loads)}))
+    if bound := shared.shared_work(facts, work.floors_of(facts, loads), effort=QUEUE_EFFORT):
+        board.prove(bound)
     return facts

@@ -8,12 +8,12 @@ Each period adds that weight to the objective.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from hybrid._bounds import words
-from hybrid._bounds.facts import Facts, Supply
+from hybrid._bounds.facts import Facts, Floors, Supply
 from hybrid._problem.objectives import objective_value
 from hybrid._problem.result import Bound
 
@@ -31,7 +31,7 @@ class _Customer(NamedTuple):
     tail: int
 
 
-class Queue(NamedTuple):
+class _Queue(NamedTuple):
     """What waiting for `resource` adds to the objective, counted at `times`."""
 
     cost: int
@@ -39,8 +39,13 @@ class Queue(NamedTuple):
     times: range
 
 
-def worst_queue(facts: Facts, floors: Sequence[int], *, effort: int) -> Queue | None:
+def shared_work(facts: Facts, floors: Floors, *, effort: int) -> Bound | None:
     """`effort` limits the number of times that are looked at, times the number of projects."""
+    queue = _worst_queue(facts, floors.times, effort)
+    return queue and _bound(facts, floors, queue)
+
+
+def _worst_queue(facts: Facts, floors: Sequence[int], effort: int) -> _Queue | None:
     lines = {resource: _customers(facts, resource, floors) for resource in facts.jobs}
     ends = {r: _cleared(facts.supplies[r], line) for r, line in lines.items() if len(line) > 1}
     queues = []
@@ -51,13 +56,12 @@ def worst_queue(facts: Facts, floors: Sequence[int], *, effort: int) -> Queue | 
         times = range(first, last, step)
         supply = facts.supplies[resource]
         cost = sum(_waiting(supply, [c for c in line if c.since <= time], time + step - 1) for time in times)
-        queues.append(Queue(cost * step, resource, times))
+        queues.append(_Queue(cost * step, resource, times))
     return max((queue for queue in queues if queue.cost), key=lambda queue: queue.cost, default=None)
 
 
-def shared_work(facts: Facts, floors: Sequence[int], queue: Queue, grounds: Mapping[str, Any]) -> Bound:
-    """`grounds` is the evidence for the floors."""
-    value = objective_value(facts.network, facts.objective, floors) + queue.cost
+def _bound(facts: Facts, floors: Floors, queue: _Queue) -> Bound:
+    value = objective_value(facts.network, facts.objective, floors.times) + queue.cost
     jobs = facts.jobs[queue.resource]
     head = min(job.head for job in jobs)
     busy = (facts.supplies[queue.resource].time_for(sum(job.work for job in jobs), head) or head) - head
@@ -71,9 +75,9 @@ def shared_work(facts: Facts, floors: Sequence[int], queue: Queue, grounds: Mapp
     return Bound(
         method=METHOD,
         value=value,
-        proof="solver" if "solver" in grounds else "witness",
+        proof="solver" if "solver" in floors.grounds else "witness",
         explanation=why,
-        evidence={"resource": queue.resource, **times, **grounds},
+        evidence={"resource": queue.resource, **times, **floors.grounds},
     )
 
 

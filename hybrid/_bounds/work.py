@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from hybrid._bounds import words
-from hybrid._bounds.facts import Facts, Job
+from hybrid._bounds.facts import Facts, Floors, Job
 from hybrid._problem.objectives import objective_value
 from hybrid._problem.result import Bound
 from hybrid._problem.units import amount_text
@@ -57,17 +57,15 @@ def project_loads(facts: Facts) -> dict[int, Load]:
     return heaviest
 
 
-def floors_of(facts: Facts, loads: dict[int, Load]) -> list[int]:
-    return [loads[p].end if p in loads else floor for p, floor in enumerate(facts.path_floors)]
-
-
-def loads_evidence(loads: dict[int, Load]) -> list[list[int]]:
-    return [[project, load.resource, load.head, load.tail] for project, load in sorted(loads.items())]
+def floors_of(facts: Facts, loads: dict[int, Load]) -> Floors:
+    times = [loads[p].end if p in loads else floor for p, floor in enumerate(facts.path_floors)]
+    return Floors(times, {"loads": [[p, x.resource, x.head, x.tail] for p, x in sorted(loads.items())]})
 
 
 def project_work(facts: Facts, loads: dict[int, Load]) -> Bound:
     """The bound on a sum from each project's own work. There must be a load."""
-    value = objective_value(facts.network, facts.objective, floors_of(facts, loads))
+    times, evidence = floors_of(facts, loads)
+    value = objective_value(facts.network, facts.objective, times)
     project = max(
         loads, key=lambda p: facts.network.projects[p].weight * (loads[p].end - facts.path_floors[p])
     )
@@ -75,7 +73,6 @@ def project_work(facts: Facts, loads: dict[int, Load]) -> Bound:
         f"In project {facts.network.projects[project].name} alone, {_describe(facts, loads[project])}. "
         f"By each project's own work, {words.outcome(facts.portfolio, facts.objective, value)}."
     )
-    evidence = {"loads": loads_evidence(loads)}
     return Bound(method=METHOD, value=value, proof="witness", explanation=why, evidence=evidence)
 
 

@@ -60,7 +60,7 @@ class Formulation:
         self._completions: dict[int, IntVar] = {}
         self._makespan: IntVar | None = None
         self._tardiness: dict[int, IntVar] = {}
-        for activity in self._timed(range(network.size) if activities is None else activities):
+        for activity in self.timed(range(network.size) if activities is None else activities):
             self.tasks[activity] = self._task(activity)
         self._add_links()
         self._add_resources(resources)
@@ -143,7 +143,8 @@ class Formulation:
             )
         return Solution(tuple(modes), tuple(starts))
 
-    def _timed(self, items: Iterable[Item]) -> Iterator[Item]:
+    def timed(self, items: Iterable[Item]) -> Iterator[Item]:
+        """The items, for as long as the clock lasts."""
         for item in items:
             if self._clock.expired:
                 raise OutOfTime
@@ -196,7 +197,7 @@ class Formulation:
         )
 
     def _add_links(self) -> None:
-        for activity in self._timed(self.tasks):
+        for activity in self.timed(self.tasks):
             leaving = [arc for arc in self.network.arcs_out[activity] if arc.successor not in self.tasks]
             for arc in self.network.arcs_in[activity] + leaving:
                 before = self._moment(arc.predecessor, arc.from_finish)
@@ -206,14 +207,14 @@ class Formulation:
 
     def _add_resources(self, resources: Collection[int] | None) -> None:
         demands: dict[int, dict[int, dict[int, int]]] = defaultdict(dict)  # by resource, activity and mode
-        for activity, task in self._timed(self.tasks.items()):
+        for activity, task in self.timed(self.tasks.items()):
             for mode in task.chosen:
                 option = self.network.options[activity][mode]
                 for resource, amount in option.demands.items():
                     if option.duration or not self.network.resources[resource].renewable:
                         demands[resource].setdefault(activity, dict.fromkeys(task.chosen, 0))[mode] = amount
         taken = self._frozen_uses()
-        for resource, users in self._timed(demands.items()):
+        for resource, users in self.timed(demands.items()):
             if resources is not None and resource not in resources:
                 continue
             if self.network.resources[resource].renewable:
@@ -244,7 +245,7 @@ class Formulation:
             steps[start] += amount
             steps[end] -= amount
         intervals = [self.tasks[activity].interval for activity in users]
-        amounts = [self._mode_variable(a, self.tasks[a].chosen, q) for a, q in self._timed(users.items())]
+        amounts = [self._mode_variable(a, self.tasks[a].chosen, q) for a, q in self.timed(users.items())]
         blocked = 0
         for start, end in pairwise(sorted(time for time, step in steps.items() if step)):
             blocked += steps[start]

@@ -69,7 +69,6 @@ def run(
         "num_workers": workers,
         "random_seed": seed % 2**31,
         "catch_sigint_signal": False,  # its handler would outlive the solve
-        "max_time_in_seconds": clock.remaining,
         "max_deterministic_time": effort,
         "absolute_gap_limit": 0.0,
     }

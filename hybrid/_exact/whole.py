@@ -8,13 +8,39 @@ from contextlib import suppress
 
 from hybrid._control.board import Board
 from hybrid._control.clock import Clock
+from hybrid._exact.energy import limit_work
 from hybrid._exact.formulation import Formulation, OutOfTime
 from hybrid._exact.running import SOLVER, Outcome, run
-from hybrid._exact.windows import find_windows
+from hybrid._exact.windows import find_windows, tail_times
+from hybrid._problem.network import Network
+from hybrid._problem.objectives import Objective
 from hybrid._problem.result import Bound
 
 METHOD = "whole-model"
+# Plain clause learning refutes fastest. Tuned on j30.mm and MMLIB50, with one worker.
+REFUTING = {
+    "linearization_level": 0,
+    "use_hard_precedences_in_cumulative": False,
+    "auto_detect_greater_than_at_least_one_of": False,
+    "use_precedences_in_disjunctive_constraint": False,
+    "use_sat_inprocessing": False,
+}
 TIE_EFFORT = 0.5  # deterministic seconds, where the run must repeat
+
+
+def whole_model(network: Network, objective: Objective, most: int | None, clock: Clock) -> Formulation | None:
+    """The schedules whose value is at most `most`; None if links and dates leave none."""
+    windows = find_windows(network, objective, most)
+    if windows is None:
+        return None
+    formulation = Formulation(network, windows, clock=clock)
+    cost, offset = formulation.cost(objective)
+    if most is not None:
+        formulation.model.add(cost <= most - offset)
+    if objective == "makespan":
+        tails = tail_times(network, windows.modes, within_projects=False)
+        limit_work(formulation, formulation.makespan(), tails)
+    return formulation
 
 
 def solve_whole(board: Board, clock: Clock, *, workers: int, effort: float = math.inf) -> None:
@@ -30,11 +56,17 @@ def refute(
     most: int | None,
     workers: int = 1,
     effort: float = math.inf,
-    parameters: Mapping[str, object] | None = None,
 ) -> None:
     """Look only at schedules of value `most` or less. It gives up when another worker finds one."""
     with suppress(OutOfTime):
-        _Attempt(board, most).solve(clock, workers, effort, hinted=False, parameters=parameters)
+        _Attempt(board, most).solve(clock, workers, effort, hinted=False, parameters=REFUTING)
+
+
+def find_any(board: Board, clock: Clock) -> None:
+    """Look for a first schedule, or prove that there is none. It gives up when another worker finds one."""
+    with suppress(OutOfTime):
+        first = {**REFUTING, "stop_after_first_solution": True}
+        _Attempt(board, None).solve(clock, 1, math.inf, hinted=False, parameters=first)
 
 
 def break_tie(board: Board, clock: Clock, *, workers: int = 1) -> None:
@@ -78,15 +110,12 @@ class _Attempt:
         parameters: Mapping[str, object] | None = None,
     ) -> None:
         board = self.board
-        windows = find_windows(board.network, board.objective, self.most)
-        if windows is None:
+        formulation = whole_model(board.network, board.objective, self.most, clock)
+        if formulation is None:
             self.prove(None)
             return
-        formulation = Formulation(board.network, windows, clock=clock)
         cost, offset = formulation.cost(board.objective)
         formulation.model.minimize(cost)
-        if self.most is not None:
-            formulation.model.add(cost <= self.most - offset)
         if board.lower_bound is not None:
             formulation.model.add(cost >= board.lower_bound - offset)
         if hinted and board.best is not None:

@@ -1,0 +1,69 @@
+"""The mode-choice relaxation of the makespan, solved by CP-SAT.
+
+It keeps the modes, links, dates and nonrenewable totals. Of a capacity it keeps only that the work must
+fit before the makespan.
+"""
+
+from __future__ import annotations
+
+import math
+
+from hybrid._bounds import words
+from hybrid._bounds.facts import Facts
+from hybrid._control.board import Board
+from hybrid._control.clock import Clock
+from hybrid._exact.energy import limit_work
+from hybrid._exact.formulation import Formulation
+from hybrid._exact.running import SOLVER, Outcome, run
+from hybrid._exact.windows import Windows, find_windows
+from hybrid._problem.result import Bound
+
+METHOD = "mode-choice"
+PARAMETERS = {"linearization_level": 2}
+
+
+def mode_choice_model(facts: Facts, windows: Windows, clock: Clock) -> Formulation:
+    network = facts.network
+    totals = {number for number, resource in enumerate(network.resources) if not resource.renewable}
+    formulation = Formulation(network, windows, resources=totals, clock=clock)
+    limit_work(formulation, formulation.makespan(), facts.tails)
+    return formulation
+
+
+def choose_modes(board: Board, facts: Facts, clock: Clock, *, effort: float = math.inf) -> None:
+    """Post the relaxation's bound, and its modes as a hint for the search."""
+    windows = find_windows(board.network)
+    if windows is None:
+        return
+    formulation = mode_choice_model(facts, windows, clock)
+    formulation.model.add(formulation.makespan() >= (board.lower_bound or 0))
+    formulation.model.minimize(formulation.makespan())
+    hinted = None
+
+    def post(outcome: Outcome) -> None:
+        nonlocal hinted
+        if outcome.values is not None and outcome.values is not hinted:
+            hinted = outcome.values
+            board.mode_hint = formulation.solution(hinted).modes
+        if outcome.infeasible:
+            board.prove(_bound(facts, None))
+        elif outcome.bound > (board.lower_bound or 0):
+            board.prove(_bound(facts, outcome.bound))
+
+    watch = None if board.repeatable else post
+    post(run(formulation.model, clock, effort=effort, parameters=PARAMETERS, watch=watch))
+
+
+def _bound(facts: Facts, value: int | None) -> Bound:
+    if value is None:
+        why = "No choice of modes keeps within the nonrenewable totals and the dates."
+    else:
+        why = (
+            "Whichever modes are chosen, a chain of activities is too long or a resource has too much work: "
+            f"{words.outcome(facts.portfolio, 'makespan', value)}."
+        )
+    evidence = {
+        "solver": SOLVER,
+        "subinstance": "modes, links, dates and totals, with capacities as sums of work",
+    }
+    return Bound(method=METHOD, value=value, proof="solver", explanation=why, evidence=evidence)

@@ -1,0 +1,142 @@
+"""Moving the prices towards those that give the best bound: projected subgradient steps with momentum."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid._bounds.prices.kernel import Floats, Prices, Tables, cheapest
+from hybrid._bounds.prices.layout import Layout
+from hybrid._control.clock import Clock
+
+# Tuned on MISTA, j120 and MMLIB. Steps are relative to the units that `Ascent` works out.
+PRICE_MOMENTUM = 0.9
+TOTAL_MOMENTUM = 0.5
+TOTAL_STEP = 1.5
+SHARE_STEP = 0.4
+LAST_STEP = 0.05  # of the first
+MEMORY = 0.95  # of the running mean squares that scale the steps
+LEAST_SHARE = 0.002
+BOTTLENECK_POWER = 20  # how sharply the first prices favour the busiest resource
+
+
+class Multipliers(NamedTuple):
+    prices: Floats  # [renewables, periods]: for one unit over one period
+    totals: Floats  # [nonrenewables]: for one unit
+    shares: Floats  # [arcs]: those of one predecessor sum to 1
+
+
+def evaluate(layout: Layout, tables: Tables, multipliers: Multipliers) -> float:
+    """The least cost of all the work, less the worth of all the capacity. It fills the tallies."""
+    prices, totals, shares = multipliers
+    sums = np.zeros(tables.use_steps.shape)
+    np.cumsum(prices, axis=1, out=sums[:, 1 : layout.beyond + 1])
+    sums[:, layout.beyond + 1 :] = sums[:, [layout.beyond]]
+    mode_costs = _sum_by(
+        layout.spend_mode, layout.spend_amount * totals[layout.spend_row], len(tables.mode_mass)
+    )
+    for tally in (tables.use_steps, tables.mode_mass, tables.arc_costs):
+        tally.fill(0)
+    cost = cheapest(layout.graph, Prices(sums, mode_costs, shares), tables)
+    return float(cost - (prices * layout.capacities).sum() - (totals * layout.limits).sum())
+
+
+class Ascent:
+    """`best` are the multipliers that gave `value`.
+
+    For a trial makespan only the sign of the value counts, so the prices are kept at a level at which
+    it reads roughly as the number of periods that are lacking.
+    """
+
+    def __init__(self, layout: Layout, start: Multipliers | None) -> None:
+        self.layout = layout
+        self.tables = layout.tables()
+        self._peaks = np.maximum(1, layout.capacities.max(axis=1, keepdims=True))
+        self._trial = layout.facts.objective == "makespan"
+        loads = layout.work[:, np.newaxis] / self._peaks
+        # At the best prices, a resource's whole capacity costs at most the weight that waits for it.
+        self._price_units = (1 if self._trial else layout.waiting[:, np.newaxis]) / self._peaks
+        worth = (self._price_units * layout.work[:, np.newaxis]).max(initial=1) / layout.facts.network.size
+        spenders = np.bincount(layout.spend_row, minlength=len(layout.totals))
+        spent = _sum_by(layout.spend_row, layout.spend_amount, len(layout.totals))
+        self._total_units = worth * spenders / np.maximum(1, spent)
+        self._sources = layout.graph.arcs[:, 0]
+        self.best = start or self._first_guess(loads)
+        self.value = -math.inf
+        self.mode_mass = np.zeros(len(layout.graph.modes))  # how often each mode was cheapest of late
+
+    def climb(self, steps: int, rate: float, clock: Clock, *, enough: float = math.inf) -> None:
+        """The steps shrink as they or the clock run out. It stops early at a value above `enough`."""
+        current, seconds, began = self.best, clock.remaining, clock.elapsed
+        self._price_drift = np.zeros_like(current.prices)
+        self._total_drift, self._total_square = np.zeros((2, len(current.totals)))
+        self._share_square = np.zeros(len(self.layout.graph.spans))
+        for step in range(steps):
+            if clock.expired:
+                return
+            value = evaluate(self.layout, self.tables, current)
+            if not math.isfinite(value):
+                return
+            if value > self.value:
+                self.best, self.value = current, value
+            self.mode_mass = MEMORY * self.mode_mass + self.tables.mode_mass
+            if self.value > enough:
+                return
+            size = rate * LAST_STEP ** max(step / steps, (clock.elapsed - began) / seconds)
+            current = self._levelled(
+                Multipliers(
+                    self._moved_prices(current.prices, size),
+                    self._moved_totals(current.totals, size),
+                    self._moved_shares(current.shares, size),
+                )
+            )
+
+    def _first_guess(self, loads: Floats) -> Multipliers:
+        layout = self.layout
+        focus = (loads / loads.max(initial=1e-9)) ** (BOTTLENECK_POWER if self._trial else 2)
+        periods = np.arange(layout.beyond) / layout.beyond
+        shape = np.ones_like(periods) if self._trial else 0.7 * np.maximum(0, 1 - periods / 0.9)
+        if not self._trial:
+            focus *= self._price_units * self._peaks
+        prices = self._price_units * focus / max(focus.sum(), 1e-9) * shape
+        return Multipliers(prices, np.zeros(len(layout.totals)), self._as_shares(np.ones(len(self._sources))))
+
+    def _moved_prices(self, prices: Floats, size: float) -> Floats:
+        use = np.cumsum(self.tables.use_steps[:, : self.layout.beyond], axis=1)
+        excess = (use - self.layout.capacities) / self._peaks
+        self._price_drift += (1 - PRICE_MOMENTUM) * (excess - self._price_drift)
+        moved: Floats = np.maximum(0, prices + size * self._price_units * np.clip(self._price_drift, -1, 1))
+        return moved
+
+    def _moved_totals(self, totals: Floats, size: float) -> Floats:
+        layout = self.layout
+        spent = layout.spend_amount * self.tables.mode_mass[layout.spend_mode]
+        excess = _sum_by(layout.spend_row, spent, len(totals)) - layout.limits
+        self._total_drift += (1 - TOTAL_MOMENTUM) * (excess - self._total_drift)
+        self._total_square += (1 - MEMORY) * (excess**2 - self._total_square)
+        direction = self._total_drift / (np.sqrt(self._total_square) + 1e-9)
+        moved: Floats = np.maximum(0, totals + TOTAL_STEP * size * self._total_units * direction)
+        return moved
+
+    def _moved_shares(self, shares: Floats, size: float) -> Floats:
+        """More goes to the successors that leave their predecessor the dearest choices."""
+        costs, sources, nodes = self.tables.arc_costs, self._sources, len(self._share_square)
+        advantage = costs - _sum_by(sources, shares * costs, nodes)[sources]
+        self._share_square += (1 - MEMORY) * (_sum_by(sources, advantage**2, nodes) - self._share_square)
+        direction = advantage / (np.sqrt(self._share_square) + 1e-9)[sources]
+        return self._as_shares(np.maximum(LEAST_SHARE, shares * np.exp(SHARE_STEP * size**0.5 * direction)))
+
+    def _as_shares(self, weights: Floats) -> Floats:
+        return weights / _sum_by(self._sources, weights, len(self.layout.graph.spans))[self._sources]
+
+    def _levelled(self, multipliers: Multipliers) -> Multipliers:
+        level = (multipliers.prices * self._peaks).sum() / self.layout.beyond if self._trial else 0
+        if level <= 0:
+            return multipliers
+        return Multipliers(multipliers.prices / level, multipliers.totals / level, multipliers.shares)
+
+
+def _sum_by(groups: np.ndarray, values: np.ndarray, count: int) -> Floats:
+    return np.bincount(groups, values, count).astype(np.float64, copy=False)

@@ -1,0 +1,151 @@
+"""Rounds of ascent, for as long as they raise the bound."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hybrid._bounds.facts import Facts, Floors
+from hybrid._bounds.prices.ascent import Ascent, Multipliers
+from hybrid._bounds.prices.kernel import Floats
+from hybrid._bounds.prices.layout import Layout
+from hybrid._bounds.prices.witness import certify
+from hybrid._control.board import Board
+from hybrid._control.clock import Clock
+from hybrid._exact.windows import peak_capacity, windows_within
+from hybrid._problem.objectives import objective_value
+from hybrid._problem.parts import Activity, Project, Resource
+from hybrid._problem.portfolio import Portfolio
+
+FOREVER = 2**60
+MOST_CELLS = 5_000_000  # nodes and resources times periods; the tables take 32 bytes a cell
+CELLS_A_SECOND = 1e8  # a cautious guess at the kernel's speed
+FIRST_STEPS = 120  # fewer give no useful prices
+FIRST_RATE = 0.08
+LATER_RATE = 0.03
+WORTHWHILE = 0.004  # the least rise from one round to the next, as a part of the bound
+NEAR_MISS = 0.6  # periods: a trial makespan that is missed by more will not be refuted by a longer round
+
+
+def warm_up() -> None:
+    """Run the kernel once, on next to nothing."""
+    job = Activity("job", duration=1, uses={"crew": 1})
+    portfolio = Portfolio(projects=[Project("project", [job])], resources=[Resource("crew", 1)])
+    Pricing(Board(portfolio, "makespan", Clock()), Facts(portfolio, "makespan", [[0]])).warm_up()
+
+
+class Pricing:
+    """Keeps its multipliers from one call to the next.
+
+    No round takes more than `most_steps`, and none is begun unless a short one would fit in `seconds`.
+    """
+
+    def __init__(self, board: Board, facts: Facts) -> None:
+        self.board = board
+        self.facts = facts
+        self._known: Multipliers | None = None
+        self._steps = FIRST_STEPS
+
+    def warm_up(self) -> None:
+        if layout := self._layout([1], [1], 1):
+            self._climb(layout, 1, Clock(), stretch=False)
+
+    def _affordable(self, periods: int, seconds: float) -> bool:
+        network = self.facts.network
+        cells = (network.size + len(network.projects) + 3 * len(self.facts.mean_work)) * periods
+        fits = bool(self.facts.mean_work) and 0 < cells <= MOST_CELLS
+        return fits and FIRST_STEPS * cells / CELLS_A_SECOND <= seconds
+
+    def refute_makespans(self, clock: Clock, *, most_steps: int, seconds: float) -> None:
+        """Show that trial makespans are too short: the work would cost more than all capacity is worth."""
+        leap, steps = 0, FIRST_STEPS
+        while steps <= most_steps and not clock.expired:
+            trial = (self.board.lower_bound or 0) + leap
+            if self.board.value is not None:
+                trial = min(trial, self.board.value - 1)
+            limits = [trial] * len(self.facts.path_floors)
+            layout = self._affordable(trial, min(seconds, clock.remaining)) and self._layout(
+                limits, self.facts.path_floors, trial
+            )
+            if not layout:
+                return
+            ascent = self._climb(layout, steps, clock, stretch=True, enough=2 + trial / 50)
+            if bound := certify(layout, ascent.tables, ascent.best, {}) if ascent.value > 0 else None:
+                self.board.prove(bound)
+                leap = int(ascent.value / 2)
+            elif leap:
+                leap //= 2
+            elif steps > 2 * FIRST_STEPS and ascent.value < -NEAR_MISS * max(1, trial / 100):
+                return
+            else:
+                steps *= 2
+
+    def raise_sum(self, floors: Sequence[Floors], clock: Clock, *, most_steps: int, seconds: float) -> None:
+        """Climb with the last of the `floors`, and post a bound for each of them."""
+        limits = [FOREVER] * len(self.facts.path_floors)
+        times = floors[-1].times
+        base, before = objective_value(self.facts.network, self.facts.objective, times), -math.inf
+        while self._steps <= most_steps and not clock.expired:
+            periods = self._periods(times)
+            layout = self._affordable(periods, min(seconds, clock.remaining)) and self._layout(
+                limits, times, periods
+            )
+            if not layout:
+                return
+            ascent = self._climb(layout, self._steps, clock, stretch=False)
+            for each in floors:
+                own = layout if each.times == times else self._layout(limits, each.times, periods)
+                if own and (bound := certify(own, ascent.tables, ascent.best, each.grounds)):
+                    self.board.prove(bound)
+            self._steps *= 2
+            if not ascent.value - before > WORTHWHILE * abs(base + ascent.value):
+                return
+            before = ascent.value
+
+    def _layout(self, limits: Sequence[int], floors: Sequence[int], periods: int) -> Layout | None:
+        windows = windows_within(self.facts.network, self.facts.modes, self.facts.earliest, limits)
+        return windows and Layout(self.facts, windows, floors, periods)
+
+    def _climb(
+        self, layout: Layout, steps: int, clock: Clock, *, stretch: bool, enough: float = math.inf
+    ) -> Ascent:
+        start = self._known and self._known._replace(
+            prices=_resized(self._known.prices, layout.beyond, stretch)
+        )
+        ascent = Ascent(layout, start)
+        ascent.climb(steps, LATER_RATE if start else FIRST_RATE, clock, enough=enough)
+        self._known = ascent.best
+        if self.board.mode_hint is None and self.facts.has_choice and ascent.mode_mass.any():
+            favourites = dict(layout.choices[c] for c in np.argsort(ascent.mode_mass[: len(layout.choices)]))
+            self.board.mode_hint = tuple(favourites[activity] for activity in range(len(favourites)))
+        return ascent
+
+    def _periods(self, floors: Sequence[int]) -> int:
+        """How far ahead to set prices: a guess at first, and then a little past the last that mattered."""
+        if self._known is not None:
+            by_period = self._known.prices.sum(axis=0)
+            priced = np.flatnonzero(by_period > 0.002 * by_period.max())
+            return int(1.15 * priced[-1]) + 5 if len(priced) else len(by_period)
+        network = self.facts.network
+        if self.board.best is not None and not self.board.repeatable:
+            return self.board.best.makespan + 1
+        busiest = max(
+            (
+                sum(work.values()) / peak_capacity(network.resources[r])
+                for r, work in self.facts.mean_work.items()
+            ),
+            default=0,
+        )
+        return int(max(1.2 * max(floors), min(self.facts.earliest.start) + 0.8 * busiest)) + 1
+
+
+def _resized(prices: Floats, periods: int, stretch: bool) -> Floats:
+    """Stretched in the middle, which keeps the shapes at both ends; or else cut or padded at the end."""
+    old = prices.shape[1]
+    if not stretch:
+        return np.pad(prices[:, :periods], ((0, 0), (0, max(0, periods - old))))
+    times = np.arange(periods)
+    shifts = np.rint((periods - old) * np.clip(3 * times / periods - 1, 0, 1)).astype(np.int64)
+    return prices[:, np.clip(times - shifts, 0, old - 1)]

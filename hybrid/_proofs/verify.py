@@ -1,0 +1,196 @@
+"""Deriving a result's bounds again from their evidence."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from hybrid._control.clock import Clock
+from hybrid._formats.fingerprint import fingerprint
+from hybrid._problem.checker import check
+from hybrid._problem.errors import InputError
+from hybrid._problem.portfolio import Portfolio, network_of
+from hybrid._problem.ranges import number_problems
+from hybrid._problem.replanning import original_of
+from hybrid._problem.result import Bound, Result
+from hybrid._proofs import counting, multipliers
+from hybrid._proofs.evidence import AMOUNT, Evidence, Unfounded, below
+from hybrid._proofs.ground import NEVER, Ground
+
+Status = Literal["verified", "trusted", "resolved", "undecided", "false"]
+
+_DERIVATIONS: dict[str, Callable[[Ground, Evidence], int]] = {
+    "no-mode": counting.no_mode,
+    "total": counting.total,
+    "dates": counting.dates,
+    "supply": counting.supply,
+    "critical-path": counting.critical_path,
+    "resource-work": counting.resource_work,
+    "shared-work": counting.shared_work,
+    "project-alone": counting.at_floors,
+    "mode-prices": multipliers.mode_prices,
+    "time-prices": multipliers.time_prices,
+}
+_SOLVED = ("whole-model", "mode-choice")  # these have nothing but the solver's word
+
+
+@dataclass(frozen=True)
+class BoundCheck:
+    """What became of one bound.
+
+    "verified": derived again with no solver. "trusted": it rests on the solver, which was not run.
+    "resolved": the solver confirmed it, or a stronger bound. "undecided": the solver ran out of time.
+    "false": its evidence does not give it.
+    """
+
+    bound: Bound
+    status: Status
+    reason: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """`problems` has a message for everything false in a result; `checks` has an entry for each bound."""
+
+    checks: tuple[BoundCheck, ...]
+    problems: tuple[str, ...]
+
+    @property
+    def passed(self) -> bool:
+        return not self.problems
+
+    @property
+    def witnessed(self) -> int | None:
+        """The best bound that was derived again with no solver."""
+        return _best(self._bounds("verified"))
+
+    @property
+    def by_solver(self) -> int | None:
+        """The best bound that rests on the solver, whether or not it was solved again."""
+        return _best(self._bounds("trusted", "resolved", "undecided"))
+
+    @property
+    def resolved(self) -> int | None:
+        """The best bound that the solver confirmed."""
+        return _best(self._bounds("resolved"))
+
+    @property
+    def infeasible(self) -> Literal["witness", "resolved", "solver"] | None:
+        """What the claim that there is no schedule rests on, if it is made and is not false."""
+        statuses = {entry.status for entry in self.checks if entry.bound.value is None} - {"false"}
+        if not statuses:
+            return None
+        return "witness" if "verified" in statuses else "resolved" if "resolved" in statuses else "solver"
+
+    def _bounds(self, *statuses: Status) -> list[Bound]:
+        return [entry.bound for entry in self.checks if entry.status in statuses]
+
+    def __str__(self) -> str:
+        lines, shown = [], -NEVER
+        for status, verdict in (
+            ("verified", "verified from its witness, with no solver"),
+            ("resolved", "rests on CP-SAT, which confirmed it"),
+            ("undecided", "rests on CP-SAT, which ran out of time before it confirmed it"),
+            ("trusted", "rests on CP-SAT, which was not run again"),
+        ):
+            bound = max(
+                (entry.bound for entry in self.checks if entry.status == status), key=_claim, default=None
+            )
+            if bound is not None and _claim(bound) > shown:
+                shown = _claim(bound)
+                claim = "There is no schedule" if bound.value is None else f"Lower bound {bound.value}"
+                lines.append(f"{claim} ({bound.method}): {verdict}.")
+        return "\n".join([*lines, *self.problems]) or "The result claims no bound."
+
+
+def verify(
+    portfolio: Portfolio, result: Result, *, resolve: bool = False, time_limit: float = 60
+) -> Verification:
+    """Check a result's schedule, and derive each witnessed bound again in exact arithmetic.
+
+    With `resolve`, CP-SAT gets `time_limit` seconds to prove again the bounds that rest on it.
+    """
+    if not isinstance(portfolio, Portfolio) or not isinstance(result, Result):
+        raise InputError("verify takes a hybrid.Portfolio and a hybrid.Result")
+    if wrong := number_problems("time_limit", time_limit, 0, float("inf")):
+        raise InputError(*wrong)
+    own = (result.portfolio, original_of(result.portfolio))
+    if not any(portfolio is p for p in own) and fingerprint(portfolio) not in map(fingerprint, own):
+        return Verification(checks=(), problems=("the result belongs to another portfolio",))
+    violations = [] if result.schedule is None else check(result.portfolio, result.schedule)
+    ground = Ground(network_of(result.portfolio), result.objective)
+    checks = [_derive(ground, bound, None if violations else result.value) for bound in result.bounds]
+    if resolve:
+        checks = _resolve(result, checks, Clock(time_limit))
+    false = [
+        f"{entry.bound.method} claims {_claim_text(entry.bound)}, but {entry.reason}"
+        for entry in checks
+        if entry.status == "false"
+    ]
+    return Verification(checks=tuple(checks), problems=(*map(str, violations), *false))
+
+
+def _derive(ground: Ground, bound: Bound, achieved: int | None) -> BoundCheck:
+    if achieved is not None and _claim(bound) > achieved:
+        return BoundCheck(bound, "false", f"the schedule has {achieved}")
+    evidence = Evidence(bound.evidence)
+    on_solver = bound.method in _SOLVED or "completions" in evidence.data
+    if bound.method not in (*_DERIVATIONS, *_SOLVED):
+        return BoundCheck(bound, "false", "there is no such method")
+    if on_solver and bound.proof != "solver":
+        return BoundCheck(bound, "false", "it has no witness: it rests on the solver")
+    if on_solver and not isinstance(evidence.data.get("solver"), str):
+        return BoundCheck(bound, "false", "it does not say which solver proved it")
+    if bound.method == "mode-choice" and ground.objective != "makespan":
+        return BoundCheck(bound, "false", "this method is for the makespan only")
+    if not all(ground.usable) and bound.method not in ("no-mode", "total"):
+        return BoundCheck(bound, "verified", "an activity has no usable mode, so there is no schedule")
+    if bound.method not in _SOLVED:
+        try:
+            derived = _DERIVATIONS[bound.method](ground, evidence)
+        except Unfounded as error:
+            return BoundCheck(bound, "false", f"its evidence fails: {error}")
+        if derived < _claim(bound):
+            return BoundCheck(bound, "false", f"its evidence gives only {derived}")
+    return BoundCheck(bound, "trusted" if on_solver else "verified")
+
+
+def _resolve(result: Result, checks: list[BoundCheck], clock: Clock) -> list[BoundCheck]:
+    """Strongest first: once it is confirmed, the weaker ones follow from it."""
+    from hybrid._proofs.resolving import Resolver  # OR-Tools is loaded only now
+
+    resolver, checks = Resolver(result), list(checks)
+    waiting = sorted(
+        (n for n, c in enumerate(checks) if c.status == "trusted"), key=lambda n: -_claim(checks[n].bound)
+    )
+    for number in waiting:
+        bound = checks[number].bound
+        if any(c.status in ("verified", "resolved") and _claim(c.bound) >= _claim(bound) for c in checks):
+            checks[number] = BoundCheck(bound, "resolved", "it follows from a bound that is as strong")
+            continue
+        projects = below(len(result.portfolio.projects))
+        completions = (
+            [] if bound.method in _SOLVED else Evidence(bound.evidence).rows("completions", projects, AMOUNT)
+        )
+        turn = clock if number == waiting[-1] else clock.within(0.8 * clock.remaining)
+        match resolver.holds(bound.method, bound.value, completions, turn):
+            case True:
+                checks[number] = BoundCheck(bound, "resolved")
+            case False:
+                checks[number] = BoundCheck(bound, "false", "CP-SAT finds its sub-instance can do better")
+            case None:
+                checks[number] = BoundCheck(bound, "undecided", "CP-SAT ran out of time")
+    return checks
+
+
+def _claim(bound: Bound) -> int:
+    return NEVER if bound.value is None else bound.value
+
+
+def _claim_text(bound: Bound) -> str:
+    return "that there is no schedule" if bound.value is None else f"a bound of {bound.value}"
+
+
+def _best(bounds: Iterable[Bound]) -> int | None:
+    return max((bound.value for bound in bounds if bound.value is not None), default=None)
