@@ -13,6 +13,7 @@ SAMPLE_BYTES = 200_000
 ANY_MESS = 100.0  # the library takes the separators and codes of an export for a sign of the wrong page
 
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*")
+_STRAY = re.compile("[\udc80-\udcff]")
 _HIGH_RUN = re.compile(rb"[\x80-\xff]{3,}|(?:[\x81-\x9f][\x40-\xff]){2,}")
 _SIGNS = set(
     "\u00a0\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026\u20ac\u2022\u00d7\u3000\u3001\u3002\uff08\uff09\uff0c№£§°«»®©±·"
@@ -21,12 +22,24 @@ _RARE_LETTERS = set("ƒ\u02c6\u02c7ЂЃђѓ")
 _EDGE_SIGNS = set("²³½¼¾¿¡ºª™")
 
 
+def as_mostly_utf8(data: bytes) -> str | None:
+    """The text, if it is UTF-8 but for a few stray bytes, as a line pasted from elsewhere leaves them."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if len(text) - len(text.encode("ascii", errors="ignore")) - strays < 2 * strays:
+        return None
+    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode(WESTERN, errors="replace"), text)
+
+
 def guess_code_page(data: bytes) -> str:
     """A task list is mostly digits and separators, so only its words with high bytes are judged."""
     sample = b" ".join(line for line in data.splitlines() if not line.isascii())[:SAMPLE_BYTES]
     words = _WORD.findall(re.sub(rb"[A-Za-z]{40,}", b" ", sample))
     in_runs = sum(map(len, _HIGH_RUN.findall(sample)))
     if 2 * in_runs > sum(byte > 127 for byte in sample):
+        # Korean is valid Chinese too, but five Chinese characters are seldom all valid Korean syllables.
+        if re.fullmatch("[\uac00-\ud7a3]{5,}", re.sub("[\0-\x7f]", "", sample.decode("euc_kr", "replace"))):
+            return "cp949"
         matches = [
             m for page in OTHER_PAGES for m in from_bytes(sample, cp_isolation=[page], threshold=ANY_MESS)
         ]

@@ -125,8 +125,12 @@ def _unmarked_wide(data: bytes) -> str | None:
 
 
 def _decode_legacy(data: bytes, source: str) -> str:
-    from hybrid._formats.code_pages import guess_code_page
+    from hybrid._formats.code_pages import as_mostly_utf8, guess_code_page
 
+    if (mended := as_mostly_utf8(data)) is not None:
+        message = f"{source}: UTF-8 with a few bytes of another encoding, which were read as cp1252"
+        warnings.warn(InputWarning(message), stacklevel=2)
+        return mended
     code_page = guess_code_page(data)
     text = data.decode(code_page, errors="replace")
     example = next((word for word in text.replace(",", " ").split() if not word.isascii()), "")

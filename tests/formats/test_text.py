@@ -31,6 +31,7 @@ def test_unicode_in_any_dress(encoding, mark, line_end):
         ("Монтаж оборудования и проверка насоса", "cp1251"),
         ("Задача 1", "cp1251"),
         ("安装设备并检查水泵", "gb18030"),
+        ("펌프 점검 및 배관 설치", "cp949"),
         ("ポンプの点検と配管の取り付け", "cp932"),
     ],
 )
@@ -38,6 +39,11 @@ def test_a_legacy_code_page_is_guessed_aloud(name, code_page):
     text = f"ID,Name,Duration\n1,{name},3\n"
     with pytest.warns(InputWarning, match="--encoding"):
         assert decode(text.encode(code_page), "f") == text
+
+
+def test_one_stray_byte_does_not_spoil_utf8():
+    with pytest.warns(InputWarning, match="a few bytes"):
+        assert decode("Größe, ".encode() + "Café".encode("cp1252"), "f") == "Größe, Café"
 
 
 def test_a_named_encoding_is_obeyed():
