@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal
@@ -14,11 +16,13 @@ from hybrid._formats.claims import audit, completed
 from hybrid._formats.json_text import parse_json
 from hybrid._formats.portfolio_json import portfolio_from_dict
 from hybrid._formats.result_json import ResultFile, result_from_dict
-from hybrid._formats.text import FilePath, as_path, decode, peek, read_bytes, read_text
+from hybrid._formats.text import FilePath, as_path, decode, located, peek, read_bytes, read_text
+from hybrid._problem import limits
 from hybrid._problem.errors import InputError
 from hybrid._problem.portfolio import Portfolio
 from hybrid._problem.result import Result
 from hybrid._problem.schedule import Schedule
+from hybrid._problem.vetting import refuse_above
 
 PLAN_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xer")
 READ = "JSON, PSPLIB, MMLIB, Patterson, MPLIB, MISTA, MPSPLib, CSV, xlsx, Microsoft Project XML and XER"
@@ -32,8 +36,16 @@ EXPORT_FIRST = {
 }
 BY_ENDING = {".json": "json", ".sm": "psplib", ".mm": "psplib", ".rcp": "patterson", ".rcmp": "mplib"}
 LISTS = {"mista": composite.list_mista, "mpsplib": composite.list_mpsplib}
+
+
+def _read_json(text: str, path: Path) -> Portfolio:
+    with located(path):  # each activity has this key once, and counting is far quicker than parsing
+        refuse_above(limits.MAX_ACTIVITIES, len(re.findall(r'(?<!\\)"modes"\s*:\s*\[', text)), "activities")
+    return portfolio_from_dict(parse_json(text, str(path)), str(path))
+
+
 READERS: dict[str, Callable[[str, Path], Portfolio]] = {
-    "json": lambda text, path: portfolio_from_dict(parse_json(text, str(path)), str(path)),
+    "json": _read_json,
     "psplib": psplib.read_psplib,
     "patterson": patterson.read_patterson,
     "mplib": patterson.read_mplib,
@@ -146,7 +158,20 @@ def _read_or_leave(path: Path, encoding: str | None) -> Portfolio | Path:
     data = read_bytes(path)
     if (kind := _kind(path, peek(data))) == "plan":
         return path
-    return READERS[kind](decode(data, str(path), encoding=encoding), path)
+    with _without_collecting():
+        return READERS[kind](decode(data, str(path), encoding=encoding), path)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles: looking for them took half of a large file's time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _is_json(head: str) -> bool:
@@ -172,6 +197,10 @@ def _kind(path: Path, head: str) -> str:
         return "patterson"
     if re.fullmatch(r"\s*\d+\s*\n([ \t]*[-\d.]+[ \t]*(\n|$)){0,2}[^\n,;\t]*", head):
         return "mista"  # cut off before the end of its first project file's name
-    if ending == ".txt" or head.lstrip().startswith(("<", "ERMHDR")) or re.search(r"(?i)\bduration\b", head):
+    if (
+        ending == ".txt"
+        or head.lstrip().startswith(("<?xml", "<Project", "ERMHDR"))
+        or re.search(r"(?i)\bduration\b", head)
+    ):
         return "plan"
     raise InputError(f"{path}: the format is not recognised. These are read: {READ}")

@@ -146,6 +146,12 @@ def test_one_message_names_the_file_and_the_place(folder, name, old, new, messag
     assert [problem.startswith(str(path)) for problem in caught.value.problems] == [True]
 
 
+def test_too_many_activities_are_refused_before_parsing(tmp_path):
+    (tmp_path / "a.json").write_text('{"projects": [{"activities": [' + '{"modes": []},' * 250_001)
+    with pytest.raises(InputError, match="250,001 activities"):
+        hybrid.read(tmp_path / "a.json")
+
+
 def test_a_wrong_critical_path_is_reported(folder):
     path = folder / "contest/two-projects.txt"
     path.write_text(path.read_text().replace("0\n5\n", "0\n6\n"))
