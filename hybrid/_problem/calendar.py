@@ -9,9 +9,11 @@ from dataclasses import KW_ONLY, dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import Any
 
 from hybrid._problem import limits
 from hybrid._problem.errors import InputError
+from hybrid._problem.vetting import is_whole
 
 DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _FULL_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -140,10 +142,10 @@ class WorkingTime:
         return usual + self._gained[bisect_left(self._ordinals, ordinal)]
 
 
-def vet_period(minutes: object) -> int:
-    if type(minutes) is not int or not 0 < minutes <= limits.MAX_TIME:
+def vet_period(minutes: Any) -> int:
+    if not is_whole(minutes) or not 0 < minutes <= limits.MAX_TIME:
         raise InputError(f"period_minutes must be a whole number above 0, not {minutes!r}")
-    return minutes
+    return int(minutes)
 
 
 def describe_minutes(minutes: float, day_minutes: int = USUAL_DAY_MINUTES) -> str:

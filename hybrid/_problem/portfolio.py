@@ -37,7 +37,7 @@ class Portfolio:
         elif self.calendar is not None:
             raise InputError(f"the calendar must be a hybrid.Calendar, not {self.calendar!r}")
         elif self.period_minutes is not None:
-            vet_period(self.period_minutes)
+            object.__setattr__(self, "period_minutes", vet_period(self.period_minutes))
         notes = [self.notes] if isinstance(self.notes, str) else self.notes
         object.__setattr__(self, "notes", tuple(map(str, notes)))
         resources, projects = vet(self.resources, self.projects)

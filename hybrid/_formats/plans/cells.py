@@ -50,7 +50,9 @@ _LAG = re.compile(rf"([+-])\s*({_NUMBER}\s*(?:e?%|[^\W\d]*)\.?\??)$")
 _QUOTED = r'"(?:[^"]|"")*"'
 _ANY_UNIT = "|".join(UNIT_OF)
 # A comma parts two links, unless it is the decimal comma of a lag.
-_LINK = re.compile(rf"(?:{_QUOTED}|[+-]\s*\d+,\d+\s*(?:%|e?(?:{_ANY_UNIT})\b)|[^,;\n])+", re.IGNORECASE)
+_LINK = re.compile(
+    rf"(?:{_QUOTED}|[-+\u2013\u2212]\s*\d+,\d+\s*(?:%|e?(?:{_ANY_UNIT})\b)|[^,;\n])+", re.IGNORECASE
+)
 _USE = re.compile(rf"(?:{_QUOTED}|\[[^\][]*\]|\([^()]*\)|[^,;\n])+")
 _AMOUNT = re.compile(r"(.*?)\s*(?:\[([^\][]*)\]|\((\s*\d[\d.,]*\s*%)\s*\))", re.DOTALL)
 

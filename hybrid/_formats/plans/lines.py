@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from hybrid._problem.errors import InputError
+from hybrid._problem.network import Network
 from hybrid._problem.parts import Activity, Mode, Project
-from hybrid._problem.portfolio import Portfolio
+from hybrid._problem.portfolio import Portfolio, network_of
 from hybrid._problem.schedule import Assignment
 
 
@@ -22,6 +23,7 @@ class Line:
     mode: Mode | None = None
     start: int | None = None
     finish: int | None = None
+    previous_start: int | None = None
 
 
 def lines_of(portfolio: Portfolio, schedule: Iterable[Assignment] | None) -> list[Line]:
@@ -44,7 +46,21 @@ def lines_of(portfolio: Portfolio, schedule: Iterable[Assignment] | None) -> lis
             lines += [*above[shared:], line]
             for summary in above:
                 stretch(summary, line)
+    if chosen is not None:
+        _set_previous_starts(network_of(portfolio), [line for line in lines if line.activity])
     return lines
+
+
+def _set_previous_starts(network: Network, tasks: list[Line]) -> None:
+    """A task's start in the user's plan. Where that has none: its start if resources had no limit."""
+    durations = [line.mode.duration for line in tasks if line.mode]
+    starts = list(network.earliest)
+    for task in network.topological_order:
+        for arc in network.arcs_in[task]:
+            linked = starts[arc.predecessor] + arc.start_lag(durations[arc.predecessor], durations[task])
+            starts[task] = max(starts[task], linked)
+        planned = network.activities[task].planned_start
+        tasks[task].previous_start = starts[task] if planned is None else planned
 
 
 def stretch(summary: Line, line: Line) -> None:

@@ -72,7 +72,10 @@ def _draft(
     if isinstance(source, Portfolio):
         usual = options.applied_to(calendar or USUAL)
         minutes = options.period_minutes(usual) or working_time(usual).day_minutes
-        return redraft(source, source.name or f"file {number + 1}", minutes)
+        draft = redraft(source, source.name or f"file {number + 1}", minutes)
+        if options.capacities:  # what was once assumed of them may no longer hold
+            draft.notes = tuple(note for note in draft.notes if not note.startswith("Capacity"))
+        return draft
     if (kind := kind_of(source)) == "table":
         return read_table(source, options, calendar, remarks)
     return (read_xer if kind == "xer" else read_project_xml)(source, options.encoding, remarks)

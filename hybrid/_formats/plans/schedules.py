@@ -55,7 +55,7 @@ def _table(path: Path, portfolio: Portfolio, options: PlanOptions, remarks: Rema
                 side.when(row, "start"),
                 side.when(row, "finish", finish=True),
             )
-            entry.whole_days = ":" not in row["start"]
+            entry.whole_days = ":" not in row["start"] + row["finish"]
             draft.tasks.append(entry)
     return draft
 

@@ -31,14 +31,16 @@ def plan_bytes(
     if ending == ".xlsx":
         from hybrid._formats.plans.tables.write_workbook import workbook_bytes
 
-        return workbook_bytes(Tables(portfolio, schedule), summary)
-    if ending == ".csv":
+        data = workbook_bytes(Tables(portfolio, schedule), summary)
+    elif ending == ".csv":
         data = _csv_bytes(Tables(portfolio, schedule))
     elif ending == ".xml":
         data = project_bytes(portfolio, schedule, remarks)
     else:
         raise InputError(f"a plan is written as .xlsx, .csv or .xml, not {ending!r}")
-    if lost := _not_held(portfolio, ending, levelled=schedule is not None):
+    if schedule is None and portfolio.objective != "makespan":
+        remarks.note(f"The {ending} file does not keep the objective: give --objective {portfolio.objective}")
+    if ending != ".xlsx" and (lost := _not_held(portfolio, ending, levelled=schedule is not None)):
         remarks.note(f"A workbook would keep these, but the {ending} file does not", *lost)
     warn_of(remarks)
     return data

@@ -109,7 +109,7 @@ class _Reader:
             return
         project, about = self.projects[record.text("proj_id")]
         name = self._unique(f"task of {project}", record.text("task_code"), record.text("task_id"))
-        task = Task(name, project, record.place, record.text("task_name"))
+        task = Task(name, project, record.place, record.text("task_name"), [Way(0)])
         if record.text("task_type") in ("TT_LOE", "TT_WBS"):
             text = "Level-of-effort and WBS summary activities were left out, with their links and resources"
             self.remarks.note(text, task.title)
@@ -148,7 +148,7 @@ class _Reader:
 
     def _timing(self, task: Task, record: Record) -> None:
         left, planned = record.number("remain_drtn_hr_cnt"), record.number("target_drtn_hr_cnt")
-        task.ways = [Way(float((planned or 0) if left is None else left) * 60)]
+        task.ways[0].minutes = float((planned or 0) if left is None else left) * 60
         task.started, task.ends = record.moment("act_start_date"), record.moment("act_end_date")
         task.started = task.started or task.ends
         task.planned_start = (

@@ -62,7 +62,7 @@ def parse_tables(text: str, source: str) -> dict[str, list[Record]]:
 
 
 def read_calendars(records: list[Record]) -> dict[str, Calendar | None]:
-    """By id. A project's or a resource's calendar takes the holidays of the global one that it is based on."""
+    """By id. A calendar takes the holidays of the global one that it is based on."""
     calendars: dict[str, Calendar | None] = {}
     for record in sorted(records, key=lambda record: bool(record.text("base_clndr_id"))):
         base = working_time(calendars.get(record.text("base_clndr_id")) or USUAL)

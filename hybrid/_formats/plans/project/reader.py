@@ -124,28 +124,9 @@ class _Reader:
             draft.terms = {task.project: Terms(release=status) for task in draft.tasks}
 
     def _tasks(self) -> None:
-        outline, names = Outline(), set()
         left_out: set[Task | None] = set()
-        subprojects: dict[Task | None, str] = {}
-        for element in self.root.findall("Tasks/Task"):
-            uid, label = text_of(element, "UID"), text_of(element, "Name")
-            level = integer(element, "OutlineLevel", 1)
-            if flag(element, "IsNull") or (uid == "0" and (level == 0 or text_of(element, "ID") == "0")):
-                continue  # an empty row, or the summary of the whole file
-            own = self._own_names(element)
-            name = own.get("Plan ID") or text_of(element, "ID") or uid
-            task = Task(name, self.draft.name, f"{self.draft.source}, task {name} ({label})", label)
-            task.ways = [Way(0, name=own.get("Plan mode", ""))]
-            outline.place(task, level)
-            above = task.parent.project if task.parent else self.draft.name
-            task.project = own.get("Plan project") or subprojects.get(task.parent, above)
-            if flag(element, "IsSubproject") or (
-                level == 1 and "Plan project" in own and "Plan ID" not in own
-            ):
-                subprojects[task] = own.get("Plan project") or label or name
-            if (task.project, name) in names:  # each inserted project numbers its own rows
-                task.name = f"{name} (UID {uid})"
-            names.add((task.project, task.name))
+        for task, element in self._rows():
+            uid = text_of(element, "UID")
             if (
                 task.parent in left_out
                 or flag(element, "ExternalTask")
@@ -161,9 +142,31 @@ class _Reader:
                 self.tasks[uid] = task, element
         kept = {task.parent for task, _ in self.tasks.values()}
         self.emptied = {task.parent for task in left_out if task} - kept
-        for top, project in subprojects.items():
-            if top:
-                top.project, top.untitled = project, True
+
+    def _rows(self) -> list[tuple[Task, Element]]:
+        """Each task with its project and parent. Its name is its ID, unless it was written with another."""
+        outline, rows = Outline(), []
+        for element in self.root.findall("Tasks/Task"):
+            uid, label = text_of(element, "UID"), text_of(element, "Name")
+            level, own = integer(element, "OutlineLevel", 1), self._own_names(element)
+            if flag(element, "IsNull") or (uid == "0" and (level == 0 or text_of(element, "ID") == "0")):
+                continue  # an empty row, or the summary of the whole file
+            name = own.get("Plan ID") or text_of(element, "ID") or uid
+            task = Task(name, self.draft.name, f"{self.draft.source}, task {name} ({label})", label)
+            task.ways = [Way(0, name=own.get("Plan mode", ""))]
+            outline.place(task, level)
+            task.project = own.get("Plan project") or (task.parent.project if task.parent else task.project)
+            if flag(element, "IsSubproject") or (
+                level == 1 and own.keys() & OWN_FIELDS.keys() == {"Plan project"}
+            ):
+                task.project, task.untitled = own.get("Plan project") or label or name, True
+            rows.append((task, element, "Plan ID" in own))
+        taken = set()
+        for task, element, _ in sorted(rows, key=lambda row: not row[2]):
+            if (task.project, task.name) in taken:
+                task.name = f"{task.name} (UID {text_of(element, 'UID')})"
+            taken.add((task.project, task.name))
+        return [(task, element) for task, element, _ in rows]
 
     def _own_names(self, element: Element) -> dict[str, str]:
         fields = element.findall("ExtendedAttribute") if self.own_fields else []
@@ -243,7 +246,7 @@ class _Reader:
             if len(spans) == 1 and spans[0][:2] == (None, None):
                 supply.capacity = spans[0].capacity or None
             elif spans:  # outside these, it is not there
-                supply.capacity, supply.spans = Fraction(0), spans
+                supply.capacity, supply.spans = Fraction(0), _without_gaps(spans)
 
     def _assignment(self, element: Element) -> None:
         found = self.tasks.get(text_of(element, "TaskUID"))
@@ -268,8 +271,19 @@ def _units(element: Element, tag: str, default: int = 0) -> Fraction:
     return Fraction(default) if value is None else tidy(value)
 
 
+def _without_gaps(spans: list[Span]) -> list[Span]:
+    """A span that ends in the minute before another begins runs up to it."""
+    starts = {
+        span.start - timedelta(minutes=1): span.start for span in spans if isinstance(span.start, datetime)
+    }
+    return [
+        span._replace(end=starts.get(span.end, span.end)) if isinstance(span.end, datetime) else span
+        for span in spans
+    ]
+
+
 def _span(element: Element, capacity: Fraction) -> Span:
     first, last = moment(element, "AvailableFrom"), moment(element, "AvailableTo")
-    if last and last.minute % 5 == 4:  # the last minute that is included, such as 23:59
+    if last and last.minute == 59:  # the last minute that is included
         last = None if f"{last:%Y-%m-%d}" in LAST_DAYS else last.replace(second=0) + timedelta(minutes=1)
     return Span(first if first and first.year > FIRST_YEAR else None, last, capacity)

@@ -18,7 +18,7 @@ Fields = Mapping[str, str]  # each field's headings, the likeliest first, as `sq
 TASKS: Fields = {
     "id": "id taskid activityid taskcode activitycode # no nr number tasknumber taskno code uniqueid uid",
     "name": "taskname name activityname task activity title taskdescription description",
-    "duration": "duration originalduration plannedduration taskduration estimatedduration dur days workdays",
+    "duration": "duration originalduration plannedduration estimatedduration dur days workingdays",
     "predecessors": "predecessors predecessor predecessorids preds pred dependson dependencies after",
     "resources": "resourcenames resourcename resources resource assignedto assignee",
     "project": "project projectname projectid",
@@ -170,6 +170,12 @@ def match(headings: list[str], fields: Fields, chosen: Mapping[str, str]) -> dic
         free = [near[word] for word in words.split() if word in near and near[word] not in columns.values()]
         if free and field not in chosen:
             columns[field] = free[0]
+    # Beside a column of names, one that is called Task holds the IDs.
+    spare = [
+        near[word] for word in ("task", "activity") if word in near and near[word] not in columns.values()
+    ]
+    if spare and "id" in fields and not {"id", "wbs"} & {*columns, *chosen}:
+        columns["id"] = spare[0]
     return columns
 
 

@@ -109,8 +109,7 @@ class Tables:
         earliest = activity.earliest_start
         if alone and line.project.release > (earliest or 0):
             earliest = line.project.release
-        if self.levelled and activity.planned_start is not None and line.start is not None:
-            before = activity.planned_start
+        if (before := line.previous_start) is not None and line.start is not None:
             record["Previous Start"] = self._dates(before, before + line.mode.duration)[0]
             record["Moved (days)"] = self._days(line.start - before)
         return (
@@ -172,15 +171,8 @@ class Tables:
 
 _TASK_COLUMNS = (
     *("ID", "Project", "Task Name", "Mode", "Duration", "Start", "Finish", "Moved (days)", "Previous Start"),
-    *(
-        "Predecessors",
-        "Resource Names",
-        "Deadline",
-        "Earliest Start",
-        "Fixed Start",
-        "Outline Level",
-        "Capacities",
-    ),
+    *("Predecessors", "Resource Names", "Deadline", "Earliest Start", "Fixed Start"),
+    *("Outline Level", "Capacities"),
 )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from datetime import datetime
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
@@ -62,7 +63,7 @@ def read_table(path: Path, options: PlanOptions, calendar: Calendar | None, rema
     if book.tasks:
         _vet_columns(book.tasks, options, remarks)
         _TaskReader(side, book.tasks).read(book.other_modes)
-    if book.projects:
+    if book.projects and draft.tasks:
         side.projects(book.projects)
     if book.unread:
         remarks.note(f"{path}: these sheets were not read (--sheet picks the tasks)", *book.unread)
@@ -108,10 +109,19 @@ def _settle_start(book: Book, side: SideReader, options: PlanOptions) -> None:
         return
     for table in filter(None, (book.tasks, book.resources, book.projects)):
         for row in table.rows():
-            for field in (*DATE_FIELDS, "days-off"):
-                if row[field] and (field == "days-off" or isinstance(side.when(row, field), datetime)):
+            for field in (*DATE_FIELDS, "days-off", "workdays"):
+                if row[field] and (field not in DATE_FIELDS or isinstance(side.when(row, field), datetime)):
                     draft.first_date = f"{row.place(field)}: {quoted(row[field])}"
                     return
+
+
+def _id_field(table: Table) -> str:
+    """Without IDs, names such as 10, B or T-1 serve as them. Failing that, rows are counted from 1."""
+    for field in ("id", "wbs"):
+        if field in table.columns:
+            return field
+    codes = all(re.fullmatch(r"\S*\d|[A-Z]{1,2}", name) for name in table.texts("name"))
+    return "name" if codes else ""
 
 
 class _TaskReader:
@@ -121,7 +131,7 @@ class _TaskReader:
         self.by_id: dict[tuple[str, str], Task] = {}
         self.projects: dict[str, str] = {}
         self.known = {folded(supply.name) for supply in self.draft.supplies}
-        self.id_field = next((field for field in ("id", "wbs") if field in table.columns), "")
+        self.id_field = _id_field(table)
         ids = table.texts(self.id_field)
         self.float_ids = all(re.fullmatch(r"\d+[.,]0+", text) for text in ids)
 
@@ -137,6 +147,10 @@ class _TaskReader:
             for row in self.rows[task]:
                 self._way(task, row, summary=task in summaries)
                 self._links(task, row, finder)
+        if not self.id_field and any(re.match(r"\d", text) for text in self.table.texts("predecessors")):
+            self.remarks.note(
+                f"{self.table.place}: there is no ID column, so the rows below are numbered from 1"
+            )
         if not self.rows:
             self.remarks.problems.append(f"{self.table.place}: there are no tasks below the headings")
 
@@ -207,6 +221,7 @@ class _TaskReader:
             way.minutes = 0 if summary and not row["duration"] else self._minutes(task, row)
         with row.at("resources", self.remarks):
             for name, size in cells.uses(row["resources"], self.known):
+                way.add(name, Fraction(0))  # so that it is known even if its amount is wrong
                 # Microsoft Project writes a material's unit after its amount.
                 way.add(name, cells.amount(re.sub(r"(?<=\d) +[^\W\d]+$", "", size)))
         with row.at("capacities", self.remarks):
@@ -233,9 +248,13 @@ class _TaskReader:
     def _links(self, task: Task, row: Row, finder: TaskFinder) -> None:
         text, find = row["predecessors"], partial(finder.find, project=task.project)
         with row.at("predecessors", self.remarks):
-            for item in [text] if text and find(text) else cells.link_items(text):
+            items, whole = cells.link_items(text), find(text)
+            # 2,3 is a list, unless it can only be an ID with a decimal comma or a name with a comma.
+            if whole and (whole.name == text or not all(map(find, items))):
+                items = [text]
+            for item in items:
                 with row.at("predecessors", self.remarks):
-                    task.after += [tie for tie in self._ties(task, item, finder) if tie not in task.after]
+                    task.after += self._ties(task, item, finder)
 
     def _ties(self, task: Task, item: str, finder: TaskFinder) -> list[Tie]:
         find = partial(finder.find, project=task.project)
