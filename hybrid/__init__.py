@@ -15,9 +15,11 @@ from hybrid._problem.schedule import Assignment
 
 # These load on first use: numba, OR-Tools and matplotlib take too long to import for `hybrid --help`.
 _LAZY = {
+    "Benchmark": "_bench.summary",
     "Calendar": "_problem.calendar",
     "PaperParameters": "_baselines.parameters",
     "RULES": "_decoding.rules",
+    "Run": "_bench.run",
     "Validation": "_validation.outcome",
     "Verification": "_proofs.verify",
     "bench": "_bench.runner",
@@ -35,7 +37,9 @@ _LAZY = {
 
 if TYPE_CHECKING:
     from hybrid._baselines.parameters import PaperParameters
+    from hybrid._bench.run import Run
     from hybrid._bench.runner import bench
+    from hybrid._bench.summary import Benchmark
     from hybrid._decoding.rules import RULES
     from hybrid._formats.reading import read, read_result, read_schedule
     from hybrid._generator.generate import generate
@@ -56,11 +60,18 @@ else:
     def __dir__() -> list[str]:
         return __all__
 
+    def _in_notebook(result: Result) -> str:
+        return import_module("hybrid._report.notebook").result_html(result)
+
+    # Set here because the report stands above the problem, which may not import it.
+    Result._repr_html_ = _in_notebook
+
 
 __all__ = [
     "RULES",
     "Activity",
     "Assignment",
+    "Benchmark",
     "Bound",
     "Calendar",
     "CapacityChange",
@@ -75,6 +86,7 @@ __all__ = [
     "Project",
     "Resource",
     "Result",
+    "Run",
     "SolverError",
     "Validation",
     "Verification",

@@ -1,0 +1,76 @@
+"""The arrays and settings of one maturing clone, which is a chain of small moves."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid._decoding.arrays import Candidate, Floats, Integers, Table
+from hybrid._decoding.compiling import step
+from hybrid._decoding.packing import Packing
+
+# How good a candidate is, compared field by field. `energy` adds the guide's terms to the value.
+SCORE = np.dtype([("late", "i8"), ("value", "i8"), ("makespan", "i8"), ("energy", "f8")])
+KEPT, BEST = 0, 1  # rows of Chain.scores
+TALLY = np.dtype([("schedules", "i8"), ("work", "i8"), ("stamp", "i8")])  # work is in activities placed
+
+
+class Chain(NamedTuple):
+    """One for each thread. A move changes `trial`, which is then copied to `kept` or back from it."""
+
+    trial: Candidate
+    kept: Candidate
+    best: Candidate
+    scores: Table  # SCORE [2]
+    tally: Table  # TALLY [1]
+    marks: Integers  # [activity] equal to the tally's stamp where it moves with the one in hand
+    stakes: Floats  # [activity] its project's weight, if it is that project's last
+
+
+class Guide(NamedTuple):
+    """Small terms beside the objective, which alone is a plateau. See `guidance`."""
+
+    pace: Floats  # [activity] for each period of its finish
+    price: Floats  # [mode] for choosing it
+    tolls: Floats  # [total] for each unit spent; maturing adapts them
+    reserves: Floats  # [total] the slack that the tolls aim for
+
+
+class Course(NamedTuple):
+    """What one call to `mature` does. Energies are in the objective's unit."""
+
+    first: int  # the stretch of the order where moves begin
+    end: int
+    schedules: int  # it ends after this many, or after this much work
+    work: int
+    hot: float  # the temperature at its start and at its end
+    cold: float
+    margin: float  # how far behind a trial may fall before its decoding is given up
+    late_cost: float  # of a period past a deadline
+    reach: int  # the most positions that an activity moves
+    moves: float  # tried at each position of a sweep
+    mode_share: float  # of the moves
+    pair_share: float  # of the mode changes: those that change a second activity's too
+    shift_share: float  # of the mode changes: those that also move an activity
+    toll_step: float
+    toll_floor: float
+    justifies: bool
+
+
+def new_chain(packing: Packing) -> Chain:
+    size = packing.network.size
+    candidates = packing.candidate(), packing.candidate(), packing.candidate()
+    return Chain(
+        *candidates, np.zeros(2, SCORE), np.zeros(1, TALLY), np.zeros(size, np.int64), np.zeros(size)
+    )
+
+
+@step
+def copy_candidate(source: Candidate, target: Candidate) -> None:
+    for index in range(len(source.order)):
+        target.order[index] = source.order[index]
+    for index in range(len(source.modes)):
+        target.modes[index] = source.modes[index]
+    for index in range(len(source.times)):
+        target.times[index] = source.times[index]

@@ -1,0 +1,87 @@
+"""What each method runs. numba and OR-Tools are slow to import, so each loads only what it needs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+from hybrid._bounds.quick import quick_bounds
+from hybrid._control.board import Board
+from hybrid._control.clock import Clock
+from hybrid._decoding.rules import as_rules
+from hybrid._problem.errors import InputError
+from hybrid._solver.options import DEFAULT_SECONDS, Options
+
+BOUND = "bound"
+TIE_SECONDS = 0.5
+SEARCHES = ("hybrid", "ainet")
+
+
+def checked_rules(method: str, rules: Iterable[str] | None, parameters: object) -> tuple[str, ...] | None:
+    """Refuse an option that the method would ignore."""
+    chosen = None if rules is None else as_rules(rules)
+    if method == "cpsat" and chosen is not None:
+        raise InputError("method cpsat uses no priority rules")
+    if chosen is not None or parameters is not None:
+        from hybrid._baselines.methods import check_baseline
+
+        check_baseline(method, chosen, parameters)
+    return chosen
+
+
+def warm_up(board: Board, options: Options) -> None:
+    """Compile before any thread starts. The baselines see to their own kernels."""
+    if options.method not in (*SEARCHES, BOUND):
+        return
+    from hybrid._ainet import search
+    from hybrid._bounds.prices import pricing
+    from hybrid._decoding.compiling import off_the_clock
+
+    with off_the_clock(board.clock, options.on_compile):
+        if options.method in SEARCHES:
+            search.warm_up()
+        if options.method != "ainet":
+            pricing.warm_up()
+
+
+def run(board: Board, options: Options) -> None:
+    if options.method in SEARCHES:
+        from hybrid._solver.teamwork import search_and_bound
+
+        search_and_bound(board, options)
+    elif options.method == BOUND:
+        from hybrid._bounds.raising import raise_bounds
+
+        raise_bounds(board, workers=options.workers, thorough=True)
+    elif options.method == "cpsat":
+        from hybrid._exact.whole import solve_whole
+
+        quick_bounds(board)
+        # CP-SAT counts no schedules, so a run that must repeat is limited by its deterministic time.
+        effort = DEFAULT_SECONDS if board.repeatable else math.inf
+        solve_whole(board, board.clock, workers=options.workers, effort=effort)
+    else:
+        from hybrid._baselines.methods import run_baseline
+
+        quick_bounds(board)
+        run_baseline(
+            options.method,
+            board,
+            max_schedules=options.max_schedules,
+            workers=options.workers,
+            rules=options.rules,
+            parameters=options.parameters,
+            on_compile=options.on_compile,
+        )
+    if options.method in ("hybrid", "cpsat"):
+        _break_tie(board, options)
+
+
+def _break_tie(board: Board, options: Options) -> None:
+    """Total delay is proved, often long before the limit: see whether the makespan can still be cut."""
+    if board.objective != "total-delay" or board.best is None or board.value != board.lower_bound:
+        return
+    from hybrid._exact.whole import break_tie
+
+    left = board.clock.limit - board.clock.elapsed
+    break_tie(board, Clock(left if board.repeatable else min(left, TIE_SECONDS)), workers=options.workers)

@@ -1,0 +1,74 @@
+"""The options of a solve, checked."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from hybrid._baselines.parameters import PaperParameters
+from hybrid._problem.errors import InputError, suggestion
+from hybrid._problem.network import Solution
+from hybrid._problem.ranges import number_problems, whole_problems
+
+METHODS = ("hybrid", "ainet", "cpsat", "paper", "ga", "sa", "aco", "ais")
+RULE_PREFIX = "rule:"
+DEFAULT_SECONDS = 10.0
+MAX_SECONDS = 10**8
+MAX_WORKERS = 256
+MOST_DEFAULT_WORKERS = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """What a method needs beside the board."""
+
+    method: str
+    workers: int
+    max_schedules: int | None = None
+    start: Solution | None = None
+    rules: tuple[str, ...] | None = None
+    parameters: PaperParameters | None = None
+    on_compile: Callable[[], None] | None = None
+
+
+def check_method(method: object) -> None:
+    if isinstance(method, str) and method.startswith(RULE_PREFIX):
+        from hybrid._decoding.rules import as_rules
+
+        as_rules(method.removeprefix(RULE_PREFIX))
+    elif method not in METHODS:
+        raise InputError(
+            f"method {method!r} is not one of {', '.join(METHODS)} or rule:NAME{suggestion(method, METHODS)}"
+        )
+
+
+def check_limits(
+    time_limit: float | None,
+    workers: int | None,
+    max_schedules: int | None = None,
+    gap: float = 0.0,
+    seed: int = 0,
+) -> None:
+    problems = number_problems("the gap, a fraction,", gap, 0, 1) + whole_problems("the seed", seed, 0)
+    if time_limit is not None:
+        problems += number_problems("the time limit", time_limit, 0, MAX_SECONDS)
+    if workers is not None:
+        problems += whole_problems("the number of workers", workers, 1, MAX_WORKERS)
+    if max_schedules is not None:
+        problems += whole_problems("the number of schedules", max_schedules, 1, 10**15)
+    if problems:
+        raise InputError(*problems)
+
+
+def seconds_for(time_limit: float | None, max_schedules: int | None = None) -> float:
+    """A count of schedules lifts the default limit, which would keep a run from repeating."""
+    if time_limit is not None:
+        return float(time_limit)
+    return DEFAULT_SECONDS if max_schedules is None else math.inf
+
+
+def workers_for(workers: int | None) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, MOST_DEFAULT_WORKERS) if workers is None else int(workers)

@@ -1,0 +1,169 @@
+"""`solve` and `bound`: check the options, run a method on one board, and make the result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from functools import partial
+
+from hybrid._baselines.parameters import PaperParameters
+from hybrid._control.board import Board
+from hybrid._control.clock import Clock
+from hybrid._problem.checker import check
+from hybrid._problem.errors import InputError
+from hybrid._problem.network import Solution
+from hybrid._problem.objectives import as_objective
+from hybrid._problem.portfolio import Portfolio
+from hybrid._problem.result import Interrupted, Result
+from hybrid._problem.schedule import Assignment, to_schedule
+from hybrid._solver import methods
+from hybrid._solver.options import Options, check_limits, check_method, seconds_for, workers_for
+from hybrid._solver.replan import replanned, warm_start
+from hybrid._solver.supervising import Callback, supervise
+
+CONFLICT_SECONDS = 0.5, 5.0  # the least and the most, of what is left of the time limit
+
+
+def solve(
+    portfolio: Portfolio,
+    *,
+    objective: str | None = None,
+    time_limit: float | None = None,
+    max_schedules: int | None = None,
+    gap: float = 0.0,
+    workers: int | None = None,
+    seed: int = 0,
+    method: str = "hybrid",
+    start_from: Iterable[Assignment] | None = None,
+    now: int | date | str | None = None,
+    rules: Iterable[str] | None = None,
+    parameters: PaperParameters | None = None,
+    callback: Callback | None = None,
+    on_compile: Callable[[], None] | None = None,
+) -> Result:
+    """Find a schedule, and prove how good it is.
+
+    It ends after `time_limit` seconds (10 by default), after `max_schedules` decodings, or once the gap
+    is at most `gap`. With `max_schedules`, the same seed and workers give the same schedule.
+
+    `start_from` is a schedule to improve on. With `now`, what it starts before that time is kept, and
+    nothing else starts earlier. `rules` are the priority rules that the genes draw from, and
+    `parameters` are for the method "paper".
+
+    `callback` is given a `Progress` about ten times a second, and stops the solve by returning True.
+    `on_compile` is called before the one-time compilation, which is not charged to the time limit.
+    Ctrl-C raises `Interrupted`, whose `result` is the best so far.
+    """
+    clock = Clock()
+    _check_portfolio(portfolio)
+    check_method(method)
+    check_limits(time_limit, workers, max_schedules, gap, seed)
+    clock.limit = seconds_for(time_limit, max_schedules)
+    chosen_rules = methods.checked_rules(method, rules, parameters)
+    earlier = None if start_from is None else _assignments(start_from)
+    if now is not None:
+        if earlier is None:
+            raise InputError("to replan from now, give the earlier schedule to start from")
+        portfolio = replanned(portfolio, earlier, now)
+    board = Board(
+        portfolio,
+        as_objective(portfolio.objective if objective is None else objective),
+        clock,
+        seed=int(seed),
+        gap=gap,
+        repeatable=max_schedules is not None,
+    )
+    options = Options(
+        method=method,
+        workers=workers_for(workers),
+        max_schedules=max_schedules,
+        start=None if earlier is None else _start(board, earlier),
+        rules=chosen_rules,
+        parameters=parameters,
+        on_compile=on_compile,
+    )
+    return _run(board, options, callback)
+
+
+def bound(
+    portfolio: Portfolio,
+    *,
+    objective: str | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    callback: Callback | None = None,
+    on_compile: Callable[[], None] | None = None,
+) -> Result:
+    """Spend all the time on the lower bound: see the result's `lower_bound` and `bounds`.
+
+    The result has a schedule only if one turned up on the way. The options are those of `solve`.
+    """
+    clock = Clock()
+    _check_portfolio(portfolio)
+    check_limits(time_limit, workers)
+    clock.limit = seconds_for(time_limit)
+    board = Board(portfolio, as_objective(portfolio.objective if objective is None else objective), clock)
+    return _run(
+        board, Options(method=methods.BOUND, workers=workers_for(workers), on_compile=on_compile), callback
+    )
+
+
+def _check_portfolio(portfolio: object) -> None:
+    if not isinstance(portfolio, Portfolio):
+        raise InputError(
+            f"expected a hybrid.Portfolio, not {type(portfolio).__name__}: hybrid.read reads a file"
+        )
+
+
+def _assignments(schedule: object) -> tuple[Assignment, ...]:
+    if isinstance(schedule, Iterable):
+        entries = tuple(schedule)
+        if all(isinstance(entry, Assignment) for entry in entries):
+            return entries
+    raise InputError(
+        "start_from must be a schedule, such as result.schedule or what hybrid.read_schedule gives"
+    )
+
+
+def _start(board: Board, earlier: tuple[Assignment, ...]) -> Solution:
+    start = warm_start(board.portfolio, earlier)
+    if not check(board.portfolio, to_schedule(board.network, start)):
+        board.offer(start)
+    return start
+
+
+def _run(board: Board, options: Options, callback: Callback | None) -> Result:
+    conflict: tuple[str, ...] = ()
+    try:
+        methods.warm_up(board, options)
+        supervise(partial(methods.run, board, options), board, callback)
+        if board.infeasible:
+            conflict = _conflict(board)
+    except KeyboardInterrupt:
+        raise Interrupted(_result(board, options, conflict)) from None
+    return _result(board, options, conflict)
+
+
+def _conflict(board: Board) -> tuple[str, ...]:
+    from hybrid._bounds.conflict import explain_conflict
+
+    least, most = CONFLICT_SECONDS
+    return explain_conflict(
+        board.portfolio, Clock(min(most, max(least, board.clock.limit - board.clock.elapsed)))
+    )
+
+
+def _result(board: Board, options: Options, conflict: tuple[str, ...]) -> Result:
+    best, last = board.best, board.progress()
+    return Result(
+        portfolio=board.portfolio,
+        objective=board.objective,
+        schedule=None if best is None else to_schedule(board.network, best.solution),
+        bounds=board.bounds,
+        conflict=conflict,
+        method=options.method,
+        seed=board.seed,
+        schedules=last.schedules,
+        seconds=last.seconds,
+        history=(*board.history, last),
+    )
