@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from hybrid._decoding.arrays import NEVER, Packed, Profile, Record
 from hybrid._decoding.compiling import inlined
-from hybrid._decoding.vectors import WINDOW, add_where, at_most, lowest_bit, shift_down
+from hybrid._decoding.vectors import WINDOW, add_where, at_most, keep_rolled, lowest_bit, shift_down
 
 BLOCK = WINDOW // 2
 MAX_DURATION = BLOCK  # an activity that starts in a window's first block then ends within the window
@@ -25,6 +25,7 @@ def first_fit(packed: Packed, profile: Profile, mode: Record, earliest: int) -> 
     room = -1 << (earliest - block)
     while block <= packed.horizon:
         for index in range(mode.first_use, mode.end_use):
+            keep_rolled()
             use = packed.uses[index]
             room &= at_most(profile.grid, use.row + block, use.limit)
         # After the shifts, a bit stays set only if `duration` periods from it have room.
@@ -42,5 +43,6 @@ def add(packed: Packed, profile: Profile, mode: Record, start: int, sign: int) -
     block = start & -BLOCK
     periods = ((1 << mode.duration) - 1) << (start - block)
     for index in range(mode.first_use, mode.end_use):
+        keep_rolled()
         use = packed.uses[index]
         add_where(profile.grid, use.row + block, periods, sign * use.amount)

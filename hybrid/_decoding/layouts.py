@@ -14,7 +14,7 @@ from hybrid._decoding.vectors import WINDOW
 from hybrid._problem.network import Network
 
 MAX_GRID_CELLS = 2**25  # 64 MB a profile
-COPIED_CELLS_PER_ACTIVITY = 256  # up to this, copying an empty grid is quicker than releasing each activity
+COPIED_CELLS_PER_ACTIVITY = 48  # up to this, copying an empty grid is quicker than releasing each activity
 WORD_BITS = 63
 CACHE_LINE = 64
 

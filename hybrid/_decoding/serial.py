@@ -9,12 +9,14 @@ from __future__ import annotations
 from hybrid._decoding import grid, skyline
 from hybrid._decoding.arrays import NEVER, Candidate, Integers, Packed, Profile, Record
 from hybrid._decoding.compiling import inlined, kernel, step
+from hybrid._decoding.vectors import keep_rolled
 
 
 @inlined
 def earliest_by_links(packed: Packed, times: Integers, activity: int, mode: Record, earliest: int) -> int:
     row = packed.activities[activity]
     for index in range(row.first_link, row.end_link):
+        keep_rolled()
         link = packed.links[index]
         earliest = max(earliest, times[link.source] + link.lag - link.to_finish * mode.duration)
     return earliest
@@ -91,6 +93,7 @@ def measure(packed: Packed, times: Integers, completions: Integers) -> tuple[int
         project = packed.projects[number]
         completion = -NEVER
         for index in range(project.first_end, project.end_end):
+            keep_rolled()
             completion = max(completion, times[2 * packed.ends[index] + 1])
         completions[number] = completion
         makespan = max(makespan, completion)

@@ -11,6 +11,7 @@ import numpy as np
 
 from hybrid._decoding.arrays import NEVER, Packed, Profile, Record, Table
 from hybrid._decoding.compiling import inlined
+from hybrid._decoding.vectors import keep_rolled
 
 GALLOP = 8  # most bookings are near the end, so the search for a time steps back from there
 
@@ -66,6 +67,7 @@ def _split(segments: Table, skyline: Record, segment: int, time: int) -> None:
     """Begin a new segment at `time`, which lies inside `segment`."""
     load = _at(segments, segment).load
     for index in range(segment + 1, skyline.first + skyline.count + 1):
+        keep_rolled()
         moved = _at(segments, index)
         time, moved.time = moved.time, time
         load, moved.load = moved.load, load
@@ -77,6 +79,7 @@ def _merge_if_level(segments: Table, skyline: Record, segment: int) -> None:
     if segment > skyline.first and _at(segments, segment).load == _at(segments, segment - 1).load:
         skyline.count -= 1
         for index in range(segment, skyline.first + skyline.count):
+            keep_rolled()
             _at(segments, index).time = _at(segments, index + 1).time
             _at(segments, index).load = _at(segments, index + 1).load
 

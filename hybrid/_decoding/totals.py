@@ -5,6 +5,7 @@ from __future__ import annotations
 from hybrid._decoding.arrays import Indices, Integers, Packed, Workspace
 from hybrid._decoding.chance import below, between, uniform
 from hybrid._decoding.compiling import inlined, kernel, step
+from hybrid._decoding.vectors import keep_rolled
 
 UPHILL_CHANCE = 0.002  # of taking a change that adds excess, to leave a dead end
 
@@ -14,6 +15,7 @@ def _spend(packed: Packed, spent: Integers, mode: int, sign: int) -> int:
     row = packed.modes[mode]
     change = 0
     for index in range(row.first_cost, row.end_cost):
+        keep_rolled()
         cost = packed.costs[index]
         over = spent[cost.resource] - packed.totals[cost.resource]
         spent[cost.resource] += sign * cost.amount

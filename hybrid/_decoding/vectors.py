@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
     def at_most(load: Any, offset: int, limit: int) -> int: ...
     def add_where(load: Any, offset: int, mask: int, amount: int) -> None: ...
+    def keep_rolled() -> None: ...
     def lowest_bit(mask: int) -> int: ...
     def shift_down(mask: int, places: int) -> int: ...
 
@@ -68,3 +69,13 @@ else:
     def shift_down(_, mask, places):
         """Shift right, filling with zeros."""
         return types.int64(types.int64, types.int64), lambda _, builder, __, args: builder.lshr(*args)
+
+    @intrinsic
+    def keep_rolled(_):
+        """Mark a loop of few turns. LLVM would unroll it eightfold, which is slower to run and to compile."""
+
+        def emit(context, builder, signature, arguments):
+            builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
+            return context.get_dummy_value()
+
+        return types.void(), emit
