@@ -11,6 +11,7 @@ from hybrid._problem.errors import InputError, SolverError
 from hybrid._problem.portfolio import Portfolio, network_of
 from hybrid._problem.result import Result
 from hybrid._problem.schedule import Assignment, to_schedule, to_solution
+from hybrid._solver.options import check_method
 from hybrid._solver.solve import solve
 
 Function = Callable[..., Iterable[Assignment] | Result | None]
@@ -20,7 +21,9 @@ class Heuristic:
     """Every schedule that it gives is checked. `violations` has the first broken rule of each bad one."""
 
     def __init__(self, method: str | Function) -> None:
-        if not isinstance(method, str) and not callable(method):
+        if isinstance(method, str):
+            check_method(method)
+        elif not callable(method):
             raise InputError(f"method must be a name or a function of a portfolio, not {method!r}")
         self.method = method
         self.name = method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
@@ -16,9 +14,10 @@ from hybrid._problem.network import Solution
 from hybrid._problem.objectives import as_objective
 from hybrid._problem.parts import Activity, Project, Resource
 from hybrid._problem.portfolio import Portfolio, network_of
-from hybrid._problem.ranges import number_problems, whole_problems
+from hybrid._problem.ranges import whole_problems
 from hybrid._problem.result import Interrupted, Result
 from hybrid._problem.schedule import Assignment, Schedule, to_schedule, to_solution
+from hybrid._solver.options import check_limits, workers_for
 from hybrid._solver.solve import bound
 from hybrid._validation.cutting import Cutter
 from hybrid._validation.decoder import try_decoder
@@ -30,7 +29,6 @@ from hybrid._validation.windows import spans, try_windows
 DEFAULT_METHOD = "ainet"
 DEFAULT_SECONDS = 30.0
 DEFAULT_SCHEDULES = 5000  # the literature's usual budget
-MOST_DEFAULT_WORKERS = 8
 # Shares of the time limit.
 WHOLE_SHARE = 0.1
 BOUND_SHARE = 0.2
@@ -63,24 +61,17 @@ def validate(
     """
     if not isinstance(portfolio, Portfolio):
         raise InputError(f"validate takes a Portfolio, such as hybrid.read gives, not {portfolio!r}")
-    seconds = DEFAULT_SECONDS if time_limit is None else time_limit
-    if workers is None:
-        workers = min(MOST_DEFAULT_WORKERS, os.cpu_count() or 1)
-    problems = [
-        *number_problems("time limit", seconds, 0, sys.maxsize),
-        *whole_problems("max schedules", DEFAULT_SCHEDULES if max_schedules is None else max_schedules, 1),
-        *whole_problems("seeds", seeds, 1),
-        *whole_problems("workers", workers, 1),
-        *whole_problems("seed", seed, 0),
-    ]
-    if schedule is not None and (method is not None or max_schedules is not None):
-        problems.append("a given schedule is judged as it is: it takes no method and no max schedules")
-    if problems:
+    check_limits(time_limit, workers, max_schedules, seed=seed)
+    if problems := whole_problems("the number of seeds", seeds, 1):
         raise InputError(*problems)
-    clock = Clock(seconds)
+    if schedule is not None and (method is not None or max_schedules is not None):
+        raise InputError("a given schedule is judged as it is: it takes no method and no max schedules")
+    clock = Clock(DEFAULT_SECONDS if time_limit is None else time_limit)
     if objective is not None and objective != portfolio.objective:
         portfolio = replace(portfolio, objective=as_objective(objective))
-    setting = _Setting(portfolio, clock, workers, int(seed), callback or (lambda _: None), on_compile)
+    setting = _Setting(
+        portfolio, clock, workers_for(workers), int(seed), callback or (lambda _: None), on_compile
+    )
     try:
         if schedule is not None:
             outcome = setting.judge(schedule)
@@ -182,7 +173,7 @@ class _Setting:
 
 
 def _rehearse(heuristic: Heuristic) -> None:
-    """Compile the decoder and the method, and find out at once if the method's name is wrong."""
+    """Compile the decoder and the method before anything is timed."""
     activities = [Activity(name, duration=1, uses={"crew": 2}) for name in "abc"]
     toy = Portfolio(projects=[Project("toy", activities)], resources=[Resource("crew", 3)])
     try_decoder(toy, Solution((0, 0, 0), (0, 1, 2)), None)
