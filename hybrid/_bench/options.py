@@ -7,15 +7,17 @@ from collections.abc import Iterable
 from hybrid._bench.run import Method, Run
 from hybrid._problem.errors import InputError
 from hybrid._problem.objectives import as_objective
-from hybrid._problem.ranges import number_problems, whole_problems
+from hybrid._problem.ranges import whole_problems
+from hybrid._solver.options import DEFAULT_SECONDS, check_limits, check_method
 
-DEFAULT_SECONDS = 10.0
 MOST_SEEDS = 100_000
 MOST_PROCESSES = 1024
 
 
 def check_methods(methods: Iterable[Method]) -> None:
-    pass
+    for method in methods:
+        if isinstance(method, str):
+            check_method(method)
 
 
 def checked_limits(
@@ -24,11 +26,8 @@ def checked_limits(
     """A row that holds only what every run of the benchmark shares."""
     if time_limit is None and max_schedules is None:
         time_limit = DEFAULT_SECONDS
-    _refuse(
-        *whole_problems("workers", workers, 1, MOST_PROCESSES),
-        *([] if time_limit is None else number_problems("time_limit", time_limit, 0)),
-        *([] if max_schedules is None else whole_problems("max_schedules", max_schedules, 1)),
-    )
+    _refuse(*whole_problems("the number of workers", workers, 1))  # a solve would take None, too
+    check_limits(time_limit, workers, max_schedules)
     return Run(
         instance="",
         method="",

@@ -172,7 +172,7 @@ def test_another_file_is_never_overwritten(tmp_path, content):
         ({"methods": [in_turn]}, "dict of labels"),
         ({"methods": ["hybird"]}, "did you mean 'hybrid'"),
         ({"seeds": 0}, "seeds must be"),
-        ({"time_limit": -1}, "time_limit must be"),
+        ({"time_limit": -1}, "time limit must be"),
         ({"processes": 0}, "processes must be"),
         ({"objective": "cost"}, "objective 'cost'"),
         ({"output": "runs.xlsx"}, "must end in .csv"),
