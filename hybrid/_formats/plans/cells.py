@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Container
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from hybrid._formats.plans.draft import Task, Tie, folded
@@ -78,11 +79,13 @@ class Units(NamedTuple):
         return cls(calendar, minutes)
 
 
+@lru_cache(maxsize=4096)
 def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", re.sub("(?<=\\d)(?=[\u00bc-\u00be])", " ", text))
     return re.sub("[\u2010-\u2015\u2212]", "-", text).replace("\u2044", "/").strip()
 
 
+@lru_cache(maxsize=4096)
 def number(text: str) -> Fraction:
     """A number of 0 or more, with a decimal point or comma."""
     digits = re.sub(r"(?<=\d)[ '](?=\d{3}\b)", "", _plain(text)).removeprefix("+")
@@ -110,6 +113,7 @@ def whole(text: str) -> int:
     return int(value)
 
 
+@lru_cache(maxsize=4096)
 def amount(text: str) -> Fraction:
     """Units of a resource: 2, 0.5 or 200%."""
     text = text.strip()

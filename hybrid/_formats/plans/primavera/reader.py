@@ -98,6 +98,7 @@ class _Reader:
             self.remarks.note("Baseline copies of projects were left out", name)
             return
         self.projects[record.text("proj_id")] = name, record
+        self.draft.terms[name] = Terms()  # its tasks look for this even if a date below is bad
         # What is left to do begins at the data date.
         dates = filter(None, (record.moment("plan_start_date"), record.moment("last_recalc_date")))
         self.draft.terms[name] = Terms(max(dates, default=None), record.moment("plan_end_date"))

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 from hybrid._formats.plans.draft import Task, folded
 from hybrid._formats.text import quoted
 from hybrid._problem.errors import InputError
 
 
+@lru_cache(maxsize=4096)
 def _loose(name: str) -> str:
     """Spreadsheets turn 007 into 7, 3 into 3.0, and 2.1 into 2,1."""
     if found := re.fullmatch(r"0*(\d+)(?:[.,]0+)?", name):
