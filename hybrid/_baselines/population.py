@@ -26,7 +26,12 @@ class Population(NamedTuple):
         )
 
     def joined(self, other: Population) -> Population:
-        return Population._make(np.concatenate(pair) for pair in zip(self, other, strict=True))
+        return Population(
+            np.concatenate((self.genes, other.genes)),
+            np.concatenate((self.modes, other.modes)),
+            np.concatenate((self.faults, other.faults)),
+            np.concatenate((self.scores, other.scores)),
+        )
 
     def ranking(self) -> NDArray[np.intp]:
         """The members, best first. Equals keep their order."""

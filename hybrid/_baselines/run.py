@@ -18,7 +18,7 @@ SLICE_SECONDS = 0.03  # kernels do not see the clock or Ctrl-C
 LONGEST_PLAN_SECONDS = 3600.0  # what a search without any limit plans for
 ACTIVITIES_PER_SECOND = 2e7  # roughly, in the serial decoder; only used to size populations
 # Checking a schedule costs as much as decoding hundreds, so large ones are not posted one by one.
-POSTING_WORK = 100_000  # activities in all the schedules that are posted at once, as they are found
+POSTING_WORK = 10**7  # over the square of the activities: the schedules that are posted as they are found
 POSTING_INTERVAL = 1000  # schedules between later ones
 
 
@@ -94,7 +94,7 @@ class Run:
     def _post_if_due(self) -> None:
         bound = self.board.lower_bound
         if (
-            self._posts * self.activities < min(POSTING_WORK, POSTING_WORK * 100 / self.activities)
+            self._posts < POSTING_WORK / self.activities**2
             or self.used - self._posted_at >= POSTING_INTERVAL
             or self.ledger.record[0] <= (-math.inf if bound is None else bound)
         ):

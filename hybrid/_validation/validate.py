@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import cache
 
 from hybrid._control.board import Board
 from hybrid._control.clock import Clock
@@ -18,7 +19,7 @@ from hybrid._problem.ranges import whole_problems
 from hybrid._problem.result import Interrupted, Result
 from hybrid._problem.schedule import Assignment, Schedule, to_schedule, to_solution
 from hybrid._solver.options import check_limits, workers_for
-from hybrid._solver.solve import bound
+from hybrid._solver.solve import bound, solve
 from hybrid._validation.cutting import Cutter
 from hybrid._validation.decoder import try_decoder
 from hybrid._validation.heuristic import Function, Heuristic
@@ -69,8 +70,9 @@ def validate(
     clock = Clock(DEFAULT_SECONDS if time_limit is None else time_limit)
     if objective is not None and objective != portfolio.objective:
         portfolio = replace(portfolio, objective=as_objective(objective))
+    announce = on_compile and cache(on_compile)  # several steps may compile, and once is enough
     setting = _Setting(
-        portfolio, clock, workers_for(workers), int(seed), callback or (lambda _: None), on_compile
+        portfolio, clock, workers_for(workers), int(seed), callback or (lambda _: None), announce
     )
     try:
         if schedule is not None:
@@ -96,7 +98,7 @@ class _Setting:
     def measure(self, heuristic: Heuristic, max_schedules: int | None, seeds: int) -> Validation:
         portfolio, seconds = self.portfolio, max(0.1, WHOLE_SHARE * self.clock.limit)
         with off_the_clock(self.clock, self.on_compile):
-            _rehearse(heuristic)
+            _rehearse(heuristic, self.on_compile)
         self.report(f"{heuristic.name} on the whole portfolio")
         found = heuristic.run(portfolio, seed=self.seed, seconds=seconds, max_schedules=max_schedules)
         whole = self._certify(found, BOUND_SHARE)
@@ -172,10 +174,10 @@ class _Setting:
         return board
 
 
-def _rehearse(heuristic: Heuristic) -> None:
+def _rehearse(heuristic: Heuristic, on_compile: Callable[[], None] | None) -> None:
     """Compile the decoder and the method before anything is timed."""
     activities = [Activity(name, duration=1, uses={"crew": 2}) for name in "abc"]
     toy = Portfolio(projects=[Project("toy", activities)], resources=[Resource("crew", 3)])
     try_decoder(toy, Solution((0, 0, 0), (0, 1, 2)), None)
     if isinstance(heuristic.method, str):
-        heuristic.run(toy, seed=0, seconds=0.1, max_schedules=100)
+        solve(toy, method=heuristic.method, max_schedules=100, workers=1, on_compile=on_compile)

@@ -37,7 +37,7 @@ def try_windows(
     waiting = spans(len(order))
     Random(board.seed).shuffle(waiting)  # so that a short run samples the whole length
     usable = usable_modes(board.network)
-    windows = []
+    windows: list[Window] = []
     for number, span in enumerate(waiting):
         if clock.expired and windows:
             break
