@@ -57,7 +57,7 @@ def _side_by_side(board: Board, search: Search, pool: ThreadPoolExecutor, worker
         from hybrid._bounds import raising
 
         raising.raise_bounds(
-            board, workers=1, thorough=False, clock=board.clock.within(share * board.clock.remaining)
+            board, workers=1, thorough=False
         )
 
     def stop_on_error(task: Future[None]) -> None:
