@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from functools import cached_property
@@ -9,9 +10,12 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 from hybrid._exact.windows import Modes, Times, capacity_spans, completions_of, earliest_times, tail_times
+from hybrid._problem.network import Option
 from hybrid._problem.objectives import Objective
 from hybrid._problem.parts import Resource
 from hybrid._problem.portfolio import Portfolio, network_of
+
+DERIVED = "the room for activities side by side"
 
 
 class Job(NamedTuple):
@@ -60,8 +64,25 @@ class Facts:
         self.network = network_of(portfolio)
         self.objective: Objective = objective
         self.modes = modes
+        self.grounds: dict[str, Any] = {}  # the evidence for a derived resource
         self.earliest = earliest_times(self.network, modes)
         self.path_floors = completions_of(self.network, self.earliest)
+
+    def with_derived(self, demands: dict[tuple[int, int], int], capacity: int) -> Facts:
+        """With one more resource, that every schedule respects. `demands` are by activity and mode."""
+        facts = Facts(self.portfolio, self.objective, self.modes)
+        facts.network = network = copy.copy(self.network)
+        number = len(network.resources)
+        network.resources = [*network.resources, Resource(DERIVED, capacity)]
+        network.options = [
+            [
+                Option(o.duration, o.demands | {number: demands[a, mode]}) if (a, mode) in demands else o
+                for mode, o in enumerate(options)
+            ]
+            for a, options in enumerate(network.options)
+        ]
+        facts.grounds = {"derived": [[*key, q] for key, q in demands.items()], "derived_capacity": capacity}
+        return facts
 
     @cached_property
     def tails(self) -> Times:

@@ -8,6 +8,7 @@ activity at the mode and start that suit that sum best leaves `constant <= slope
 from __future__ import annotations
 
 import math
+import operator
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -26,18 +27,19 @@ SCALE = 10**9
 
 class _Duals(NamedTuple):
     flows: list[int]  # by link, in the order of the successors
+    ends: list[int]  # by activity: for the rule that its finish and tail lie within the makespan
     prices: dict[int, int]  # by resource
 
 
 def price_modes(board: Board, facts: Facts, clock: Clock) -> None:
     """Post the bound on the makespan, and the relaxation's favourite modes as a hint for the search."""
-    margins = _margins(facts)
-    program = _Program(facts, margins)
+    program = Program(facts)
     if clock.expired or not program.solve(clock):
         return
-    board.mode_hint = program.modes()
+    if facts.has_choice and board.mode_hint is None:
+        board.mode_hint = program.modes()
     duals = program.duals()
-    constant, slope = _combine(facts, duals, margins)
+    constant, slope = _combine(facts, duals, program.margins)
     if slope > 0:
         board.prove(_bound(facts, duals, -(-constant // slope)))
 
@@ -57,59 +59,67 @@ def _margins(facts: Facts) -> dict[int, int]:
     }
 
 
-class _Program:
-    def __init__(self, facts: Facts, margins: dict[int, int]) -> None:
-        network = facts.network
-        self.solver = solver = pywraplp.Solver.CreateSolver("GLOP")
-        makespan = solver.NumVar(0, math.inf, "")
-        starts = [solver.NumVar(earliest, math.inf, "") for earliest in facts.earliest.start]
-        durations = [solver.NumVar(0, math.inf, "") for _ in starts]
-        self.parts = [{mode: solver.NumVar(0, 1, "") for mode in modes} for modes in facts.modes]
-        uses = defaultdict(list)
-        for activity, parts in enumerate(self.parts):
-            options = network.options[activity]
-            self._row([(part, 1) for part in parts.values()], 1, 1)
-            self._row(
-                [(durations[activity], -1), *((x, options[m].duration) for m, x in parts.items())], 0, 0
-            )
-            self._row(
-                [(makespan, 1), (starts[activity], -1), (durations[activity], -1)],
-                facts.tails.finish[activity],
-            )
-            for mode, part in parts.items():
-                for r, amount in options[mode].demands.items():
-                    uses[r].append(
-                        (part, -amount * (options[mode].duration if network.resources[r].renewable else 1))
-                    )
-        self.links = [
-            self._row(
-                [
-                    (starts[arc.successor], 1),
-                    (durations[arc.successor], int(arc.to_finish)),
-                    (starts[arc.predecessor], -1),
-                    (durations[arc.predecessor], -arc.from_finish),
-                ],
-                arc.lag,
-            )
-            for arcs in network.arcs_in
-            for arc in arcs
-        ]
-        self.resources = {}
-        for number, terms in uses.items():
-            capacity = peak_capacity(network.resources[number])
-            if not network.resources[number].renewable:
-                self.resources[number] = self._row(terms, -capacity)
-            elif number in margins:
-                self.resources[number] = self._row([(makespan, capacity), *terms], capacity * margins[number])
-        solver.Minimize(makespan)
+class Program:
+    """`parts` say, by activity and mode, what part of the activity runs in that mode."""
 
-    def _row(
+    def __init__(self, facts: Facts) -> None:
+        self.facts = facts
+        self.margins = _margins(facts)
+        self.solver = pywraplp.Solver.CreateSolver("GLOP")
+        self.makespan = self.variable()
+        self.solver.Minimize(self.makespan)
+        self.parts = [{mode: self.variable() for mode in modes} for modes in facts.modes]
+        times = [self._times(activity) for activity in range(facts.network.size)]
+        self.ends = [
+            self.row([(self.makespan, 1), (finish, -1)], tail)
+            for (_, finish), tail in zip(times, facts.tails.finish, strict=True)
+        ]
+        self.links = [
+            self.row([(times[successor][to_finish], 1), (times[predecessor][from_finish], -1)], lag)
+            for arcs in facts.network.arcs_in
+            for predecessor, successor, from_finish, to_finish, lag in arcs
+        ]
+        self.resources = self._resource_rows()
+
+    def variable(self, least: int = 0) -> pywraplp.Variable:
+        return self.solver.NumVar(least, math.inf, "")
+
+    def row(
         self, terms: list[tuple[pywraplp.Variable, int]], least: float, most: float = math.inf
     ) -> pywraplp.Constraint:
         row = self.solver.Constraint(float(least), float(most))
         for variable, coefficient in terms:
             row.SetCoefficient(variable, float(coefficient))
         return row
+
+    def _times(self, activity: int) -> tuple[pywraplp.Variable, pywraplp.Variable]:
+        start, finish = self.variable(self.facts.earliest.start[activity]), self.variable()
+        options, parts = self.facts.network.options[activity], self.parts[activity]
+        self.row([(part, 1) for part in parts.values()], 1, 1)
+        self.row(
+            [(start, 1), (finish, -1), *((x, options[mode].duration) for mode, x in parts.items())], 0, 0
+        )
+        return start, finish
+
+    def _resource_rows(self) -> dict[int, pywraplp.Constraint]:
+        network, uses = self.facts.network, defaultdict(list)
+        for options, parts in zip(network.options, self.parts, strict=True):
+            for mode, part in parts.items():
+                for number, amount in options[mode].demands.items():
+                    periods = options[mode].duration if network.resources[number].renewable else 1
+                    uses[number].append((part, -amount * periods))
+        rows = {}
+        for number, terms in uses.items():
+            capacity = peak_capacity(network.resources[number])
+            if not network.resources[number].renewable:
+                rows[number] = self.row(terms, -capacity)
+            elif number in self.margins:
+                rows[number] = self.row([(self.makespan, capacity), *terms], capacity * self.margins[number])
+        return rows
+
+    @property
+    def value(self) -> float:
+        return float(self.makespan.solution_value())
 
     def solve(self, clock: Clock) -> bool:
         if math.isfinite(clock.remaining):
@@ -124,14 +134,14 @@ class _Program:
             return max(0, round(float(row.dual_value()) * SCALE))
 
         prices = {resource: price for resource, row in self.resources.items() if (price := whole(row))}
-        return _Duals([whole(row) for row in self.links], prices)
+        return _Duals([whole(row) for row in self.links], [whole(row) for row in self.ends], prices)
 
 
 def _combine(facts: Facts, duals: _Duals, margins: dict[int, int]) -> tuple[int, int]:
     """The constant and the slope, in whole numbers: what the solver's floats got wrong only weakens them."""
     network = facts.network
-    constant = slope = 0
-    on_start, on_duration = [0] * network.size, [0] * network.size
+    constant, slope = sum(map(operator.mul, duals.ends, facts.tails.finish)), sum(duals.ends)
+    on_start, on_duration = list(duals.ends), list(duals.ends)
     for arc, flow in zip((arc for arcs in network.arcs_in for arc in arcs), duals.flows, strict=True):
         constant += flow * arc.lag
         on_start[arc.predecessor] += flow
@@ -158,15 +168,19 @@ def _combine(facts: Facts, duals: _Duals, margins: dict[int, int]) -> tuple[int,
 
 def _bound(facts: Facts, duals: _Duals, value: int) -> Bound:
     names = words.listing([facts.network.resources[resource].name for resource in duals.prices])
-    limit = f"the limits on {names}" if names else "the links"
-    why = (
-        f"No mix of modes is both fast enough for the chains of activities and light enough for {limit}: "
-        f"{words.outcome(facts.portfolio, 'makespan', value)}."
-        if names and any(duals.flows)
-        else f"Whichever modes are chosen within {limit}, {words.outcome(facts.portfolio, 'makespan', value)}."
-    )
+    outcome = words.outcome(facts.portfolio, "makespan", value)
+    if not names:
+        why = f"Whichever modes are chosen, a chain of activities is so long that {outcome}."
+    elif facts.has_choice and any(duals.flows):
+        why = f"No mix of modes is both fast enough for the chains and light enough for {names}: {outcome}."
+    else:
+        why = (
+            f"The work asks so much of {names}{', in any modes,' if facts.has_choice else ''} that {outcome}."
+        )
     evidence = {
         "flows": [[link, flow] for link, flow in enumerate(duals.flows) if flow],
+        "ends": [[activity, pull] for activity, pull in enumerate(duals.ends) if pull],
         "prices": [list(pair) for pair in sorted(duals.prices.items())],
+        **facts.grounds,
     }
     return Bound(method=METHOD, value=value, proof="witness", explanation=why, evidence=evidence)

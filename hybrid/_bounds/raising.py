@@ -10,6 +10,7 @@ from contextlib import suppress
 from hybrid._bounds import mode_choice, mode_prices, shared, work
 from hybrid._bounds.alone import Alone
 from hybrid._bounds.facts import Facts, Floors
+from hybrid._bounds.packing import deriving
 from hybrid._bounds.prices import pricing
 from hybrid._bounds.quick import quick_bounds
 from hybrid._control.board import Board
@@ -30,6 +31,7 @@ QUEUE_EFFORT = 20_000
 def warm_up(board: Board) -> None:
     """Compile the kernel, or load it, so that `raise_bounds` does not have to."""
     pricing.warm_up()
+    deriving.warm_up()
 
 
 def raise_bounds(board: Board, *, workers: int, thorough: bool) -> None:
@@ -145,6 +147,13 @@ class _Plan:
         if self.size <= MOST_FOR_MODEL and not clock.expired:
             with suppress(OutOfTime):
                 mode_choice.choose_modes(self.board, self.facts, clock, effort=effort)
+
+    def derive_resource(self, clock: Clock) -> None:
+        if not self.by_makespan or clock.expired:
+            return
+        if facts := deriving.derive_resource(self.facts, self.board.lower_bound or 0, clock):
+            mode_prices.price_modes(self.board, facts, self.board.clock)
+            self.pricing = pricing.Pricing(self.board, facts)
 
     def solve_projects(self, clock: Clock, *, effort: float = math.inf) -> None:
         if len(self.board.network.projects) == 1 or self.size > MOST_FOR_MODEL or clock.expired:

@@ -30,6 +30,10 @@ def mode_prices(ground: Ground, evidence: Evidence) -> int:
         factors[arc.predecessor, arc.from_finish] += flow
         factors[arc.successor, arc.to_finish] -= flow
         least += flow * arc.lag
+    for activity, pull in evidence.rows("ends", below(ground.network.size), AMOUNT):
+        factors[activity, True] += pull
+        least += pull * ground.tails[activity]
+        per_period += pull
     for resource, price in prices.items():
         if not ground.renewable[resource]:
             least -= price * ground.peak[resource]

@@ -15,6 +15,7 @@ from hybrid._problem.ranges import number_problems
 from hybrid._problem.replanning import original_of
 from hybrid._problem.result import Bound, Result
 from hybrid._proofs import counting, multipliers
+from hybrid._proofs.derived import with_derived
 from hybrid._proofs.evidence import AMOUNT, Evidence, Unfounded, below
 from hybrid._proofs.ground import NEVER, Ground
 
@@ -148,7 +149,7 @@ def _derive(ground: Ground, bound: Bound, achieved: int | None) -> BoundCheck:
         return BoundCheck(bound, "verified", "an activity has no usable mode, so there is no schedule")
     if bound.method not in _SOLVED:
         try:
-            derived = _DERIVATIONS[bound.method](ground, evidence)
+            derived = _DERIVATIONS[bound.method](with_derived(ground, evidence), evidence)
         except Unfounded as error:
             return BoundCheck(bound, "false", f"its evidence fails: {error}")
         if derived < _claim(bound):

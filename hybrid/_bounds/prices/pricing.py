@@ -129,8 +129,6 @@ class Pricing:
             priced = np.flatnonzero(by_period > 0.002 * by_period.max())
             return int(1.15 * priced[-1]) + 5 if len(priced) else len(by_period)
         network = self.facts.network
-        if self.board.best is not None and not self.board.repeatable:
-            return self.board.best.makespan + 1
         busiest = max(
             (
                 sum(work.values()) / peak_capacity(network.resources[r])

@@ -58,6 +58,7 @@ def certify(
         "totals": [[r, int(price)] for r, price in zip(layout.totals, totals, strict=True) if price],
         "shares": shares.tolist(),
         **grounds,
+        **layout.facts.grounds,
     }
     proof: Any = "solver" if "solver" in grounds else "witness"
     why = _explain(layout, rounded, value)

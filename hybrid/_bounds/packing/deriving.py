@@ -1,0 +1,118 @@
+"""Finding the derived resource, by column generation.
+
+The linear programme gives time to sets of modes that can run at once, until each activity has had its
+duration (after Mingozzi, Maniezzo, Ricciardelli and Bianco, 1998). Its duals are the weights. They see
+what no sum of work does: capacity that must stay idle because nothing fits beside what is running.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybrid._bounds.facts import Facts
+from hybrid._bounds.mode_prices import Program
+from hybrid._bounds.packing.kernel import Integers, Items, heaviest, new_stack
+from hybrid._control.clock import Clock
+from hybrid._exact.windows import peak_capacity
+
+UNIT = 10_000  # the weight of a full set
+NEARLY_FULL = 10_020  # the search ends when no set weighs more
+MOST_MODES = 700
+MOST_RESOURCES = 12
+MOST_AT_ONCE = 7.0  # activities, on average: with more, the sets are too many and pack well anyway
+NODES = (200, 3000, 60_000)  # for each item, in searches of growing depth
+MOST_NODES = 4_000_000  # a check of the result has to go through as many
+COLUMNS_A_ROUND = 60
+LEAST_GAIN = 0.05  # periods
+
+
+def warm_up() -> None:
+    one = np.ones(1, np.int64)
+    _search(Items(one, np.ones((1, 1), np.int64), one, np.ones((1, 1), np.bool_)), 1)
+
+
+def derive_resource(facts: Facts, bound: int, clock: Clock) -> Facts | None:
+    """The facts with a derived resource; None if it is no stronger than the real ones, or takes too long."""
+    network = facts.network
+    if sum(map(len, facts.modes)) > MOST_MODES or not 0 < len(facts.mean_work) <= MOST_RESOURCES:
+        return None
+    program = Program(facts)
+    if not program.solve(clock):
+        return None
+    plain = program.value
+    busy = sum(network.options[a][mode].duration for a, mode in enumerate(program.modes()))
+    if busy > MOST_AT_ONCE * bound:
+        return None
+    master = _Master(facts, program)
+    while not clock.expired and program.solve(clock) and program.value > plain + LEAST_GAIN:
+        weights = master.weights()
+        order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
+        items = Items(
+            weights[order], master.demands[order], master.capacities, master.compatible[np.ix_(order, order)]
+        )
+        for nodes in NODES:
+            found, sets, steps = _search(items, nodes)
+            if steps >= 0 or found.max(initial=0) > NEARLY_FULL or clock.expired:
+                break
+        if found.max(initial=0) <= NEARLY_FULL:
+            if not 0 < steps <= MOST_NODES:
+                return None
+            demands = {master.choices[item]: int(weights[item]) for item in order}
+            return facts.with_derived(demands, int(found.max()))
+        for row in np.argsort(-found, kind="stable")[:COLUMNS_A_ROUND]:
+            if found[row] > UNIT:
+                master.add_set(order[sets[row, : np.argmax(sets[row] < 0)]].tolist())
+    return None
+
+
+def _search(items: Items, nodes: int) -> tuple[Integers, Integers, int]:
+    count, resources = items.demands.shape
+    found, sets = np.zeros(count, np.int64), np.zeros((count, count + 1), np.int64)
+    return found, sets, heaviest(items, new_stack(count, resources), UNIT, nodes, found, sets)
+
+
+class _Master:
+    """Adds the sets, and the rows that they serve, to the linear relaxation of mode choice."""
+
+    def __init__(self, facts: Facts, program: Program) -> None:
+        network, resources = facts.network, sorted(facts.mean_work)
+        self.program = program
+        self.choices = [
+            (a, m) for a, modes in enumerate(facts.modes) for m in modes if network.options[a][m].duration
+        ]
+        options = [network.options[activity][mode] for activity, mode in self.choices]
+        self.demands = np.array(
+            [[option.demands.get(r, 0) for r in resources] for option in options], np.int64
+        )
+        self.capacities = np.array([peak_capacity(network.resources[r]) for r in resources], np.int64)
+        activities = [activity for activity, _ in self.choices]
+        self.compatible = _may_overlap(facts)[np.ix_(activities, activities)]
+        self.time = program.row([(program.makespan, 1)], 0)
+        self.served = [
+            program.row([(program.parts[activity][mode], -option.duration)], 0)
+            for (activity, mode), option in zip(self.choices, options, strict=True)
+        ]
+        for item in range(len(options)):
+            self.add_set([item])
+
+    def add_set(self, items: list[int]) -> None:
+        length = self.program.variable()
+        self.time.SetCoefficient(length, -1)
+        for item in items:
+            self.served[item].SetCoefficient(length, 1)
+
+    def weights(self) -> Integers:
+        duals = np.array([row.dual_value() for row in self.served]) / max(1e-9, self.time.dual_value())
+        weights: Integers = (np.clip(duals, 0, 1) * UNIT).astype(np.int64)
+        return weights
+
+
+def _may_overlap(facts: Facts) -> NDArray[np.bool_]:
+    """By pair of activities: whether no chain of finish-to-start links keeps them apart."""
+    before = np.eye(facts.network.size, dtype=np.bool_)
+    for activity in facts.network.topological_order:
+        for arc in facts.network.arcs_in[activity]:
+            if arc.from_finish and not arc.to_finish and arc.lag >= 0:
+                before[activity] |= before[arc.predecessor]
+    return ~(before | before.T)

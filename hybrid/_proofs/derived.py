@@ -1,0 +1,106 @@
+"""A derived resource: demands that the witness gives to modes, with a capacity that nothing can exceed.
+
+It is valid if no set of modes that the real capacities and the links let run at once demands more. All
+such sets are gone through, but for those that could not get past the capacity with all that is left.
+"""
+
+from __future__ import annotations
+
+import copy
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hybrid._problem.network import Network, Option
+from hybrid._problem.parts import Resource
+from hybrid._proofs.evidence import Evidence, Unfounded, below
+from hybrid._proofs.ground import Ground
+
+MOST_MODES = 2000
+MOST_DEMAND = 10**9
+MOST_SETS = 20_000_000
+BATCH = 2000
+
+
+def with_derived(ground: Ground, evidence: Evidence) -> Ground:
+    """The ground with the derived resource, if there is one, numbered after the real ones."""
+    if "derived" not in evidence.data:
+        return ground
+    network = ground.network
+    capacity = evidence.whole("derived_capacity", (1, MOST_DEMAND))
+    rows = evidence.rows("derived", below(network.size), (0, MOST_DEMAND), (1, capacity))
+    demands = {(activity, mode): demand for activity, mode, demand in rows}
+    if len(demands) > MOST_MODES or any(mode >= len(network.options[a]) for a, mode in demands):
+        raise Unfounded("the derived resource names too many modes, or one that does not exist")
+    _Sets(ground, demands, capacity).check()
+    extended = copy.copy(network)
+    extended.resources = [*network.resources, Resource("derived", capacity)]
+    extended.options = [list(options) for options in network.options]
+    for (activity, mode), demand in demands.items():
+        duration, real = network.options[activity][mode]
+        extended.options[activity][mode] = Option(duration, {**real, len(network.resources): demand})
+    return Ground(extended, ground.objective)
+
+
+class _Sets:
+    def __init__(self, ground: Ground, demands: dict[tuple[int, int], int], capacity: int) -> None:
+        modes = sorted(demands, key=demands.__getitem__, reverse=True)
+        options = [ground.network.options[activity][mode] for activity, mode in modes]
+        real = sorted({r for option in options for r in option.demands if ground.renewable[r]})
+        self.capacity = capacity
+        self.weights = np.array([demands[mode] for mode in modes], np.int64)
+        self.needs = np.array([[o.demands.get(r, 0) for r in real] for o in options], np.int64)
+        self.peaks = np.array([ground.peak[r] for r in real], np.int64)
+        activities = [activity for activity, _ in modes]
+        waits_for = _waits_for(ground.network, set(activities))
+        self.may_follow = np.array(
+            [
+                [n < k and a not in waits_for[b] and b not in waits_for[a] for k, b in enumerate(activities)]
+                for n, a in enumerate(activities)
+            ]
+        )
+
+    def check(self) -> None:
+        """A batch has, by set: its weight, the free capacities, and the modes that may join it."""
+        batches = [(np.zeros(1, np.int64), self.peaks[np.newaxis], np.ones((1, len(self.weights)), np.bool_))]
+        seen = 0
+        while batches and len(self.weights):
+            weights, free, open_to = batches.pop()
+            sets, modes = np.nonzero(open_to)
+            if (seen := seen + len(sets)) > MOST_SETS:
+                raise Unfounded("the derived resource has too many sets to check")
+            for start in range(0, len(sets), BATCH):
+                parents, added = sets[start : start + BATCH], modes[start : start + BATCH]
+                batches.append(self._grown(weights[parents], free[parents], open_to[parents], added))
+
+    def _grown(
+        self,
+        weights: NDArray[np.int64],
+        free: NDArray[np.int64],
+        open_to: NDArray[np.bool_],
+        added: NDArray[np.intp],
+    ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.bool_]]:
+        weights, free, open_to = (
+            weights + self.weights[added],
+            free - self.needs[added],
+            open_to & self.may_follow[added],
+        )
+        if weights.max() > self.capacity:
+            raise Unfounded(
+                "modes that can run at once demand more of the derived resource than its capacity"
+            )
+        for resource in range(len(self.peaks)):
+            open_to &= self.needs[:, resource] <= free[:, [resource]]
+        could_exceed = weights + open_to @ self.weights > self.capacity
+        return weights[could_exceed], free[could_exceed], open_to[could_exceed]
+
+
+def _waits_for(network: Network, among: set[int]) -> dict[int, set[int]]:
+    """By activity: itself, and those that must be finished before it starts."""
+    waits_for: dict[int, set[int]] = {}
+    for activity in network.topological_order:
+        links = [arc for arc in network.arcs_in[activity] if arc.from_finish and not arc.to_finish]
+        waits_for[activity] = ({activity} & among).union(
+            *(waits_for[a.predecessor] for a in links if a.lag >= 0)
+        )
+    return waits_for
