@@ -1,5 +1,6 @@
 """The worked models run, and print answers that can be worked out without the solver."""
 
+import re
 import runpy
 from pathlib import Path
 
@@ -19,8 +20,9 @@ def test_product_launches(capsys):
 
 def test_plant_shutdown(capsys):
     _, output = run("plant_shutdown.py", capsys)
-    # The inspector comes at 12 and takes 2 a vessel; a lid takes 3, and one crane does one at a time.
-    assert "cranes 1: 23 hours (optimal)" in output
+    # Inspections end at 14, 16 and 18 at best, and a lid takes 3: 21. One crane has the lids off at 8, 11
+    # and 14. To end by 23 it must refit at 14, 17 and 20, and the boiler is too late for its turn in any order.
+    assert "cranes 1: 24 hours (optimal)" in output
     assert "cranes 2: 21 hours (optimal)" in output
     assert "20 hours: infeasible" in output
     assert "must finish by 20" in output
@@ -33,3 +35,10 @@ def test_replanning(capsys):
     )
     assert before == after != set()
     assert "Damson" in output
+
+
+def test_the_examples_in_the_manual_hold_their_own_assertions():
+    examples = re.findall(r"```python\n(.*?)```", (MODELS.parent / "docs/python.md").read_text("utf-8"), re.S)
+    names = {}
+    exec("\n".join(examples), names)
+    assert names["later"].status == "optimal"

@@ -4,7 +4,7 @@ import typer
 
 from hybrid._cli import common
 from hybrid._cli.common import Exit, Source, reads_portfolio, say, tell
-from hybrid._cli.progress import live_progress
+from hybrid._cli.progress import announce_compilation, live_progress
 from hybrid._problem.result import Interrupted
 
 
@@ -26,7 +26,12 @@ def command(
     try:
         with live_progress(portfolio) as callback:
             result = bound(
-                portfolio, objective=objective, time_limit=time_limit, workers=workers, callback=callback
+                portfolio,
+                objective=objective,
+                time_limit=time_limit,
+                workers=workers,
+                callback=callback,
+                on_compile=announce_compilation,
             )
         status = Exit.FAILED if result.status == "infeasible" else Exit.OK if result.bounds else Exit.UNKNOWN
     except Interrupted as interruption:

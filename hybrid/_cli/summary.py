@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from rich.cells import cell_len
 
+from hybrid._problem.calendar import describe_minutes
 from hybrid._problem.portfolio import Portfolio
 from hybrid._problem.replanning import Replanned
 from hybrid._problem.result import Bound, Result
@@ -104,9 +105,13 @@ def _projects(result: Result) -> list[str]:
     if hidden := len(portfolio.projects[MOST_PROJECTS_SHOWN:]):
         lines.append(f"... and {hidden} more, which --json lists")
     if len(portfolio.projects) > 1:
-        unit = "" if portfolio.period_minutes is None else " periods"
-        increase = span_text(portfolio, result.duration_increase)
-        lines.append(
-            f"mean project delay {result.mean_project_delay:.2f}{unit}; duration increase {increase}"
-        )
+        mean, increase = _mean(portfolio, result.mean_project_delay), result.duration_increase
+        lines.append(f"mean project delay {mean}; duration increase {span_text(portfolio, increase)}")
     return lines
+
+
+def _mean(portfolio: Portfolio, periods: float) -> str:
+    if portfolio.calendar is not None:
+        return portfolio.calendar.describe(periods)
+    minutes = portfolio.period_minutes
+    return f"{periods:.2f}" if minutes is None else describe_minutes(periods * minutes)

@@ -35,7 +35,6 @@ EXPORT_FIRST = {
     ".gz": "unpack it first",
 }
 BY_ENDING = {".json": "json", ".sm": "psplib", ".mm": "psplib", ".rcp": "patterson", ".rcmp": "mplib"}
-LISTS = {"mista": composite.list_mista, "mpsplib": composite.list_mpsplib}
 
 
 def _read_json(text: str, path: Path) -> Portfolio:
@@ -141,8 +140,10 @@ def input_files(paths: Iterable[FilePath]) -> list[Path]:
     """These files, and the project files that the MISTA and MPSPLib lists among them name."""
     files = [as_path(path) for path in paths]
     for path in [file for file in files if file.is_file()]:
-        if (kind := _kind(path, peek(read_bytes(path)))) in LISTS:
-            files += [member.path for member in LISTS[kind](read_text(path), path).members]
+        head = peek(read_bytes(path))
+        if composite.recognises_mista(head) or composite.recognises_mpsplib(head):
+            parse = composite.list_mista if composite.recognises_mista(head) else composite.list_mpsplib
+            files += [member.path for member in parse(read_text(path), path).members]
     return files
 
 
