@@ -56,7 +56,7 @@ def render(thing: Result | Validation) -> str:
         title=result.portfolio.name or "Schedule",
         facts=_facts(result, validation),
         verdict=validation_verdict(validation) if validation else result_verdict(result),
-        reason=result.bounds[0].explanation if timeline and result.bounds and not validation else "",
+        reason=_reason(result) if timeline and not validation else "",
         holding_back=holding_back(timeline) if timeline else [],
         tables=_tables(result, timeline, validation),
         notes=[*(validation.notes if validation else ()), *result.portfolio.notes],
@@ -74,6 +74,12 @@ def render(thing: Result | Validation) -> str:
         plotly=get_plotlyjs(),
         script="\n".join((assets / name).read_text(encoding="utf-8") for name in SCRIPTS),
     )
+
+
+def _reason(result: Result) -> str:
+    """Why no schedule is better, where a witness says it: a solver's proof tells the reader nothing more."""
+    witnessed = (b for b in result.bounds if b.value == result.lower_bound and b.proof == "witness")
+    return next((bound.explanation for bound in witnessed), "")
 
 
 def _facts(result: Result, validation: Validation | None) -> list[str]:

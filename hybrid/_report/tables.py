@@ -100,7 +100,7 @@ def sub_instances_table(validation: Validation) -> Table:
         ]
         for sub in validation.sub_instances
     ]
-    return _table("Sub-instance|Activities|Exact solver|Bound|Its best|Method's mean|Gap|Decoder|Notes", rows)
+    return _table("Sub-instance|Activities|Status|Bound|CP-SAT's best|Method's mean|Gap|Decoder|Notes", rows)
 
 
 def windows_table(validation: Validation) -> Table:

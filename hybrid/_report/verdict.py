@@ -121,13 +121,9 @@ def _budgets(timeline: Timeline) -> Iterator[str]:
             denied.update(set().union(*barred))
     for number, count in sorted(denied.items(), key=lambda pair: (-pair[1], pair[0]))[:1]:
         resource = network.resources[number]
-        spent = (
-            f"{amount_text(resource, timeline.totals[number])} of {amount_text(resource, resource.capacity)}"
-        )
-        yield (
-            f"{resource.name}: {spent} is spent, which leaves too little for a faster mode of "
-            f"{counted(count, 'critical activity')}."
-        )
+        rest = f"{amount_text(resource, left[number])} of {amount_text(resource, resource.capacity)}"
+        who = counted(count, "critical activity")
+        yield f"Too little {resource.name} is left ({rest}) for a faster mode of {who}."
 
 
 def _dates(timeline: Timeline) -> Iterator[str]:

@@ -99,6 +99,10 @@ def test_a_dated_schedule_is_drawn_filtered_and_zoomed(report):
     gantt, loads = time_ranges(page)
     assert gantt == loads == pytest.approx([2.3, 4.7], abs=0.1)
     assert page.locator("#gantt .nsewdrag").bounding_box()["x"] == box["x"]
+    page.mouse.dblclick(box["x"] + 30, box["y"] + 20)
+    page.wait_for_function("() => document.getElementById('gantt').layout.xaxis.range[0] < 0")
+    page.click("#zoom-in")
+    assert time_ranges(page)[1][0] > 0
     page.click("#zoom-all")
     assert time_ranges(page) == [whole, whole]
 

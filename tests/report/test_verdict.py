@@ -30,7 +30,7 @@ def test_what_holds_it_back():
     assert holds == ["starts as soon as it may", "", "waits for crane", "follows hoist"]
     resource, budget, late = holding_back(timeline)
     assert resource == "Waiting for crane (56% booked): 1 of the 3 activities on the critical chain."
-    assert budget.startswith("money: 1 of 5 is spent")
+    assert budget == "Too little money is left (4 of 5) for a faster mode of 1 critical activity."
     assert late == "Past the due date: tank (1 period)."
 
 

@@ -14,6 +14,7 @@ function drawSearch(search) {
     line("size of the network", search.cells, { color: colours.muted, width: 1.5 }, { yaxis: "y2" }),
   ].filter((trace) => known(trace.y));
   const withCells = known(search.cells);
+  const mostCells = Math.max(1, ...search.cells);
   const layout = {
     ...baseLayout(withCells ? 420 : 320, { l: 70, r: 16, t: 34, b: 56 }),
     ...LEGEND_ABOVE,
@@ -23,7 +24,7 @@ function drawSearch(search) {
       ...(search.logarithmic && { type: "log", dtick: "D2", minorloglabels: "complete" }),
     }),
     yaxis: titled(search.title, { domain: [withCells ? 0.3 : 0, 1] }),
-    yaxis2: titled("cells", { domain: [0, 0.22], rangemode: "tozero" }),
+    yaxis2: titled("cells", { domain: [0, 0.22], range: [0, 1.15 * mostCells], tickvals: [0, mostCells] }),
   };
   return Plotly.newPlot("search", traces, layout, CONFIG);
 }
