@@ -34,6 +34,14 @@ class Floors(NamedTuple):
     grounds: dict[str, Any]
 
 
+class Duals(NamedTuple):
+    """The multipliers of the linear relaxation of mode choice."""
+
+    flows: list[list[int]]  # by activity and link out
+    ends: list[int]  # by activity: for the rule that its finish and tail lie within the makespan
+    prices: dict[int, int]  # by resource
+
+
 class Supply:
     """A renewable resource's capacity, summed over time."""
 

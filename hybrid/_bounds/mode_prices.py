@@ -10,12 +10,12 @@ from __future__ import annotations
 import math
 import operator
 from collections import defaultdict
-from typing import NamedTuple
+from itertools import chain
 
 from ortools.linear_solver import pywraplp
 
 from hybrid._bounds import words
-from hybrid._bounds.facts import Facts
+from hybrid._bounds.facts import Duals, Facts
 from hybrid._control.board import Board
 from hybrid._control.clock import Clock
 from hybrid._exact.windows import peak_capacity
@@ -25,23 +25,18 @@ METHOD = "mode-prices"
 SCALE = 10**9
 
 
-class _Duals(NamedTuple):
-    flows: list[int]  # by link, in the order of the successors
-    ends: list[int]  # by activity: for the rule that its finish and tail lie within the makespan
-    prices: dict[int, int]  # by resource
-
-
-def price_modes(board: Board, facts: Facts, clock: Clock) -> None:
+def price_modes(board: Board, facts: Facts, clock: Clock) -> Duals | None:
     """Post the bound on the makespan, and the relaxation's favourite modes as a hint for the search."""
     program = Program(facts)
     if clock.expired or not program.solve(clock):
-        return
+        return None
     if facts.has_choice and board.mode_hint is None:
         board.mode_hint = program.modes()
     duals = program.duals()
     constant, slope = _combine(facts, duals, program.margins)
     if slope > 0:
         board.prove(_bound(facts, duals, -(-constant // slope)))
+    return duals
 
 
 def _margins(facts: Facts) -> dict[int, int]:
@@ -75,9 +70,11 @@ class Program:
             for (_, finish), tail in zip(times, facts.tails.finish, strict=True)
         ]
         self.links = [
-            self.row([(times[successor][to_finish], 1), (times[predecessor][from_finish], -1)], lag)
-            for arcs in facts.network.arcs_in
-            for predecessor, successor, from_finish, to_finish, lag in arcs
+            [
+                self.row([(times[successor][to_finish], 1), (times[predecessor][from_finish], -1)], lag)
+                for predecessor, successor, from_finish, to_finish, lag in arcs
+            ]
+            for arcs in facts.network.arcs_out
         ]
         self.resources = self._resource_rows()
 
@@ -129,20 +126,22 @@ class Program:
     def modes(self) -> tuple[int, ...]:
         return tuple(max((x.solution_value(), mode) for mode, x in parts.items())[1] for parts in self.parts)
 
-    def duals(self) -> _Duals:
+    def duals(self) -> Duals:
         def whole(row: pywraplp.Constraint) -> int:
             return max(0, round(float(row.dual_value()) * SCALE))
 
         prices = {resource: price for resource, row in self.resources.items() if (price := whole(row))}
-        return _Duals([whole(row) for row in self.links], [whole(row) for row in self.ends], prices)
+        return Duals(
+            [list(map(whole, rows)) for rows in self.links], [whole(row) for row in self.ends], prices
+        )
 
 
-def _combine(facts: Facts, duals: _Duals, margins: dict[int, int]) -> tuple[int, int]:
+def _combine(facts: Facts, duals: Duals, margins: dict[int, int]) -> tuple[int, int]:
     """The constant and the slope, in whole numbers: what the solver's floats got wrong only weakens them."""
     network = facts.network
     constant, slope = sum(map(operator.mul, duals.ends, facts.tails.finish)), sum(duals.ends)
     on_start, on_duration = list(duals.ends), list(duals.ends)
-    for arc, flow in zip((arc for arcs in network.arcs_in for arc in arcs), duals.flows, strict=True):
+    for arc, flow in zip(chain(*network.arcs_out), chain(*duals.flows), strict=True):
         constant += flow * arc.lag
         on_start[arc.predecessor] += flow
         on_start[arc.successor] -= flow
@@ -166,19 +165,19 @@ def _combine(facts: Facts, duals: _Duals, margins: dict[int, int]) -> tuple[int,
     return constant, slope
 
 
-def _bound(facts: Facts, duals: _Duals, value: int) -> Bound:
+def _bound(facts: Facts, duals: Duals, value: int) -> Bound:
     names = words.listing([facts.network.resources[resource].name for resource in duals.prices])
     outcome = words.outcome(facts.portfolio, "makespan", value)
     if not names:
         why = f"Whichever modes are chosen, a chain of activities is so long that {outcome}."
-    elif facts.has_choice and any(duals.flows):
+    elif facts.has_choice and any(chain(*duals.flows)):
         why = f"No mix of modes is both fast enough for the chains and light enough for {names}: {outcome}."
     else:
         why = (
             f"The work asks so much of {names}{', in any modes,' if facts.has_choice else ''} that {outcome}."
         )
     evidence = {
-        "flows": [[link, flow] for link, flow in enumerate(duals.flows) if flow],
+        "flows": [[link, flow] for link, flow in enumerate(chain(*duals.flows)) if flow],
         "ends": [[activity, pull] for activity, pull in enumerate(duals.ends) if pull],
         "prices": [list(pair) for pair in sorted(duals.prices.items())],
         **facts.grounds,

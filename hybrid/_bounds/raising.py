@@ -1,49 +1,41 @@
-"""Raising the bound: which relaxation runs when, and for how long."""
+"""Raising the bound: which step runs when, and for how long.
+
+A share of the time is the most that a step may take: most end sooner by themselves. The shares were
+tuned on MISTA, PSPLIB and MMLIB, with ten seconds in all.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 
-from hybrid._bounds import mode_choice, mode_prices, shared, work
-from hybrid._bounds.alone import Alone
-from hybrid._bounds.facts import Facts, Floors
-from hybrid._bounds.packing import deriving
-from hybrid._bounds.prices import pricing
+from hybrid._bounds.prices.pricing import FIRST_STEPS
 from hybrid._bounds.quick import quick_bounds
+from hybrid._bounds.steps import Steps
 from hybrid._control.board import Board
 from hybrid._control.clock import Clock
 from hybrid._exact import whole
-from hybrid._exact.formulation import OutOfTime
 
-USUAL_SECONDS = 10.0  # what the shares of time are taken of, where there is no limit
-SMALL = 35  # activities: the whole model is tried before anything else
-CLOSABLE = 65  # activities: the whole model often closes these in seconds
-MOST_MODES_FOR_LP = 3000  # GLOP cannot be interrupted, and beyond this takes a second or more
-MOST_FOR_MODEL = 3000  # activities: beyond this CP-SAT raises no bound that the others have not
-MOST_FOR_ANY_SCHEDULE = 20_000  # activities: beyond this the model takes gigabytes
-SMALL_GAP = 0.03
-QUEUE_EFFORT = 20_000
+USUAL_SECONDS = 10.0  # what the shares are taken of, where there is no limit
+SMALL = 35  # activities: the whole model closes nearly all of these in seconds
+MEDIUM = 65  # and many of these, if the gap is narrow
+LARGE = 350
+NARROW_GAP = 0.08
+TINY_GAP = 0.03
 
 
-def warm_up(board: Board) -> None:
-    """Compile the kernel, or load it, so that `raise_bounds` does not have to."""
-    pricing.warm_up()
-    deriving.warm_up()
+def raise_bounds(board: Board, *, workers: int, thorough: bool, clock: Clock | None = None) -> None:
+    """Post bounds, and any schedule that CP-SAT meets on the way. `clock` is a part of the board's.
 
-
-def raise_bounds(board: Board, *, workers: int, thorough: bool) -> None:
-    """Post bounds, and any schedule that CP-SAT meets on the way.
-
-    If `thorough`, go on for as long as the board's clock. If not, use one thread, and return when its
-    time is better spent on the search. On a repeatable board, do a small and fixed amount of work.
+    If `thorough`, go on for as long as the clock. If not, use one thread, and return when its time is
+    better spent on the search. On a repeatable board, do a small and fixed amount of work.
     """
+    clock = clock or board.clock
     facts = quick_bounds(board)
-    if facts is None or board.clock.expired:
+    if facts is None or clock.expired:
         return
-    plan = _Plan(board, facts)
+    plan = _Plan(Steps(board, facts), clock)
     if board.repeatable:
         plan.repeatably()
     elif thorough:
@@ -53,152 +45,80 @@ def raise_bounds(board: Board, *, workers: int, thorough: bool) -> None:
 
 
 class _Plan:
-    def __init__(self, board: Board, facts: Facts) -> None:
-        self.board = board
-        self.facts = facts
-        self.size = board.network.size
-        self.seconds = board.clock.remaining if math.isfinite(board.clock.remaining) else USUAL_SECONDS
-        self.pricing = pricing.Pricing(board, facts)
-        self.by_makespan = board.objective == "makespan"
-        if self.by_makespan:
-            self.witnessed = Floors(facts.path_floors, {})
-        else:
-            self.witnessed = work.floors_of(facts, work.project_loads(facts))
-        self.alone = Alone(facts, self.witnessed)
+    def __init__(self, steps: Steps, clock: Clock) -> None:
+        self.steps = steps
+        self.clock = clock
+        self.seconds = clock.remaining if math.isfinite(clock.remaining) else USUAL_SECONDS
 
     def repeatably(self) -> None:
-        clock = self.board.clock
-        self.choose_modes(clock, effort=0.03)
-        self.solve_projects(clock, effort=0.02)
-        self.set_prices(clock, most_steps=pricing.FIRST_STEPS, seconds=0.3)
-        if self.size <= CLOSABLE and not clock.expired:
-            whole.refute(self.board, clock, most=self.better(), effort=0.1)
+        steps, clock = self.steps, self.clock
+        steps.price_modes(clock)
+        if steps.size <= LARGE:
+            steps.choose_modes(clock, effort=0.02)
+            steps.solve_projects(clock, effort=0.02)
+        steps.set_prices(clock, most_steps=FIRST_STEPS, seconds=0.3)
+        if steps.size <= MEDIUM and not clock.expired:
+            whole.refute(steps.board, clock, most=steps.better, effort=0.08)
 
     def beside_the_search(self) -> None:
-        """The shares of time are the most that each step may take; most end sooner by themselves."""
-        board = self.board
-        if self.size <= SMALL:
-            self.close(self.share(0.02))
-        self.choose_modes(self.share(0.04 if self.size <= CLOSABLE else 0.1))
-        self.solve_projects(self.share(0.04))
-        self.set_prices(self.share(0.15), most_steps=4 * pricing.FIRST_STEPS)
-        self.find_any_schedule()
-        if self.size <= CLOSABLE:
-            if self.size > SMALL:
-                self.refute_the_bound(self.share(0.1), patience=0.04)
-            self.close(board.clock if self.size <= SMALL or self.gap() <= 5 * SMALL_GAP else self.share(0.2))
-        else:
-            self.refute_the_bound(self.share(0.12), patience=0.04)
-            if self.gap() <= SMALL_GAP and self.size <= 5 * CLOSABLE:
-                self.close(self.share(0.05))
+        steps, size = self.steps, self.steps.size
+        if size <= SMALL:
+            steps.close(self.share(0.02))
+        steps.price_modes(self.share(0.1))
+        steps.choose_modes(self.share(0.04 if size <= MEDIUM else 0.06))
+        steps.solve_projects(self.share(0.04))
+        steps.set_prices(self.share(0.15), most_steps=4 * FIRST_STEPS)
+        steps.find_any_schedule(self.clock)
+        if size <= SMALL:
+            steps.close(self.clock)
+            return
+        if size <= MEDIUM:
+            steps.close(self.share(0.03))
+        if self.gap() > NARROW_GAP / 2 and steps.derive_resource(self.share(0.08)):
+            steps.set_prices(self.share(0.03), most_steps=2 * FIRST_STEPS)
+        if size <= LARGE:
+            steps.refute_the_bound(self.share(0.12), patience=0.03 * self.seconds)
+        if size <= MEDIUM:
+            steps.close(self.share(0.65 if self.gap() <= NARROW_GAP else 0.08))
+        elif size <= LARGE and self.gap() <= TINY_GAP:
+            steps.close(self.share(0.05))
 
     def thoroughly(self, workers: int) -> None:
-        def by_prices() -> None:
-            self.set_prices(self.share(0.5 / (1 + (workers == 1))), most_steps=32 * pricing.FIRST_STEPS)
+        steps, part = self.steps, 0.5 if workers == 1 else 1
 
         def by_relaxations() -> None:
-            self.choose_modes(self.share(0.3))
-            self.solve_projects(self.share(0.3))
+            steps.choose_modes(self.share(0.35 * part))
+            steps.solve_projects(self.share(0.4 * part))
+            steps.refute_the_bound(self.share(0.2 * part), patience=0.1 * self.seconds)
 
-        if self.size <= SMALL:
-            self.close(self.share(0.02))
+        def by_prices() -> None:
+            steps.set_prices(self.share(0.3 * part), most_steps=16 * FIRST_STEPS)
+            steps.derive_resource(self.share(0.35 * part))
+
+        def from_below() -> None:
+            steps.set_prices(self.share(0.3 * part), most_steps=64 * FIRST_STEPS)
+            steps.refute_the_bound(self.share(0.1 if workers == 1 and steps.size <= MEDIUM else 1))
+
+        if steps.size <= SMALL:
+            steps.close(self.share(0.02))
+        steps.price_modes(self.share(0.2))
         self.together(workers, by_relaxations, by_prices)
-        self.set_prices(self.share(0.25), most_steps=64 * pricing.FIRST_STEPS)
-        if self.by_makespan and workers > 1:
-            self.together(
-                2,
-                lambda: self.refute_the_bound(self.board.clock),
-                lambda: self.close(self.board.clock, workers - 1),
-            )
-        else:
-            self.refute_the_bound(self.share(0.2 if self.size <= CLOSABLE else 1))
-            self.close(self.board.clock, workers)
+        self.together(workers, from_below, lambda: steps.close(self.clock, workers=max(1, workers - 1)))
 
     def together(self, workers: int, first: Callable[[], None], second: Callable[[], None]) -> None:
-        if workers == 1:
-            first()
-            second()
-            return
-        with ThreadPoolExecutor(1) as pool:
-            other = pool.submit(second)
-            other.add_done_callback(lambda done: done.exception() and self.board.clock.stop())
+        def guarded(task: Callable[[], None]) -> None:
             try:
-                first()
-                other.result()
+                task()
             except BaseException:
-                self.board.clock.stop()
+                self.clock.stop()  # or the error would wait for the other task
                 raise
 
-    def share(self, part: float) -> Clock:
-        return self.board.clock.within(part * self.seconds)
+        with ThreadPoolExecutor(min(2, workers)) as pool:
+            for running in [pool.submit(guarded, task) for task in (first, second)]:
+                running.result()
 
-    def better(self) -> int | None:
-        value = self.board.value
-        return None if value is None else value - 1
+    def share(self, part: float) -> Clock:
+        return self.clock.within(part * self.seconds)
 
     def gap(self) -> float:
-        return self.board.progress().gap or 0.0
-
-    def choose_modes(self, clock: Clock, *, effort: float = math.inf) -> None:
-        if not (self.by_makespan and self.facts.has_choice) or clock.expired:
-            return
-        if sum(map(len, self.facts.modes)) <= MOST_MODES_FOR_LP:
-            mode_prices.price_modes(self.board, self.facts, clock)
-        if self.size <= MOST_FOR_MODEL and not clock.expired:
-            with suppress(OutOfTime):
-                mode_choice.choose_modes(self.board, self.facts, clock, effort=effort)
-
-    def derive_resource(self, clock: Clock) -> None:
-        if not self.by_makespan or clock.expired:
-            return
-        if facts := deriving.derive_resource(self.facts, self.board.lower_bound or 0, clock):
-            mode_prices.price_modes(self.board, facts, self.board.clock)
-            self.pricing = pricing.Pricing(self.board, facts)
-
-    def solve_projects(self, clock: Clock, *, effort: float = math.inf) -> None:
-        if len(self.board.network.projects) == 1 or self.size > MOST_FOR_MODEL or clock.expired:
-            return
-        if bound := self.alone.solve(clock, effort=effort, above=self.board.lower_bound or 0):
-            self.board.prove(bound)
-        if not self.by_makespan and not self.board.clock.expired:
-            if bound := shared.shared_work(self.facts, self.alone.floors, effort=QUEUE_EFFORT):
-                self.board.prove(bound)
-
-    def set_prices(self, clock: Clock, *, most_steps: int, seconds: float = math.inf) -> None:
-        if self.by_makespan:
-            self.pricing.refute_makespans(clock, most_steps=most_steps, seconds=seconds)
-        else:
-            floors = [self.witnessed] + [self.alone.floors] * (self.alone.times != self.witnessed.times)
-            self.pricing.raise_sum(floors, clock, most_steps=most_steps, seconds=seconds)
-
-    def find_any_schedule(self) -> None:
-        """Where the search finds no schedule, the whole model looks for one, or proves that there is none."""
-        if self.board.best is None and self.size <= MOST_FOR_ANY_SCHEDULE and not self.board.clock.expired:
-            whole.find_any(self.board, self.board.clock)
-
-    def refute_the_bound(self, clock: Clock, *, patience: float = math.inf) -> None:
-        """Refute one value after another from below, each within the share of time given by `patience`.
-
-        The leaps double while they succeed, since a period may be a small part of the whole.
-        """
-        if self.size > MOST_FOR_MODEL or not (self.by_makespan or len(self.board.network.projects) == 1):
-            return
-        leap = 0
-        while not clock.expired:
-            before = self.board.lower_bound or 0
-            turn = clock.within(min(patience, 0.03 if leap else math.inf) * self.seconds)
-            whole.refute(self.board, turn, most=before + leap)
-            if (self.board.lower_bound or 0) > before + leap:
-                leap = 2 * leap + 1 if turn.elapsed < 0.01 * self.seconds else leap // 2
-            elif leap:
-                leap //= 4
-            elif self.board.lower_bound == before:
-                return
-
-    def close(self, clock: Clock, workers: int = 1) -> None:
-        """Look for a better schedule than the best, afresh whenever another worker finds one."""
-        while self.size <= MOST_FOR_MODEL and not clock.expired:
-            most = self.better()
-            whole.refute(self.board, clock, most=most, workers=workers)
-            if self.better() == most:
-                return
+        return self.steps.board.progress().gap or 0.0

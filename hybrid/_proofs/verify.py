@@ -14,7 +14,7 @@ from hybrid._problem.portfolio import Portfolio, network_of
 from hybrid._problem.ranges import number_problems
 from hybrid._problem.replanning import original_of
 from hybrid._problem.result import Bound, Result
-from hybrid._proofs import counting, multipliers
+from hybrid._proofs import counting, linear, market
 from hybrid._proofs.derived import with_derived
 from hybrid._proofs.evidence import AMOUNT, Evidence, Unfounded, below
 from hybrid._proofs.ground import NEVER, Ground
@@ -30,8 +30,8 @@ _DERIVATIONS: dict[str, Callable[[Ground, Evidence], int]] = {
     "resource-work": counting.resource_work,
     "shared-work": counting.shared_work,
     "project-alone": counting.at_floors,
-    "mode-prices": multipliers.mode_prices,
-    "time-prices": multipliers.time_prices,
+    "mode-prices": linear.mode_prices,
+    "time-prices": market.time_prices,
 }
 _SOLVED = ("whole-model", "mode-choice")  # these have nothing but the solver's word
 

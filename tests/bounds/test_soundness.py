@@ -53,7 +53,7 @@ def all_bounds(seed, objective):
         return [*board.posted, *filter(None, [alone.solve(Clock(), above=0)])]
     alone = Alone(facts, work.floors_of(facts, work.project_loads(facts)))
     others = [alone.solve(Clock(), above=0), shared.shared_work(facts, alone.floors, effort=8)]
-    pricing.raise_sum([alone.witnessed, alone.floors], Clock(), most_steps=120, seconds=1)
+    pricing.raise_sum(alone.witnessed, alone.floors, Clock(), most_steps=120, seconds=1)
     return [*board.posted, *filter(None, others)]
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from hybrid._bounds.facts import Facts
 from hybrid._bounds.mode_prices import Program
-from hybrid._bounds.packing.kernel import Integers, Items, heaviest, new_stack
+from hybrid._bounds.packing.kernel import Integers, Items, search
 from hybrid._control.clock import Clock
 from hybrid._exact.windows import peak_capacity
 
@@ -21,15 +21,9 @@ NEARLY_FULL = 10_020  # the search ends when no set weighs more
 MOST_MODES = 700
 MOST_RESOURCES = 12
 MOST_AT_ONCE = 7.0  # activities, on average: with more, the sets are too many and pack well anyway
-NODES = (200, 3000, 60_000)  # for each item, in searches of growing depth
-MOST_NODES = 4_000_000  # a check of the result has to go through as many
+NODES = (200, 3000, 300_000)  # for each item, in searches of growing depth
 COLUMNS_A_ROUND = 60
 LEAST_GAIN = 0.05  # periods
-
-
-def warm_up() -> None:
-    one = np.ones(1, np.int64)
-    _search(Items(one, np.ones((1, 1), np.int64), one, np.ones((1, 1), np.bool_)), 1)
 
 
 def derive_resource(facts: Facts, bound: int, clock: Clock) -> Facts | None:
@@ -52,11 +46,11 @@ def derive_resource(facts: Facts, bound: int, clock: Clock) -> Facts | None:
             weights[order], master.demands[order], master.capacities, master.compatible[np.ix_(order, order)]
         )
         for nodes in NODES:
-            found, sets, steps = _search(items, nodes)
+            found, sets, steps = search(items, UNIT, nodes)
             if steps >= 0 or found.max(initial=0) > NEARLY_FULL or clock.expired:
                 break
         if found.max(initial=0) <= NEARLY_FULL:
-            if not 0 < steps <= MOST_NODES:
+            if steps <= 0:
                 return None
             demands = {master.choices[item]: int(weights[item]) for item in order}
             return facts.with_derived(demands, int(found.max()))
@@ -64,12 +58,6 @@ def derive_resource(facts: Facts, bound: int, clock: Clock) -> Facts | None:
             if found[row] > UNIT:
                 master.add_set(order[sets[row, : np.argmax(sets[row] < 0)]].tolist())
     return None
-
-
-def _search(items: Items, nodes: int) -> tuple[Integers, Integers, int]:
-    count, resources = items.demands.shape
-    found, sets = np.zeros(count, np.int64), np.zeros((count, count + 1), np.int64)
-    return found, sets, heaviest(items, new_stack(count, resources), UNIT, nodes, found, sets)
 
 
 class _Master:

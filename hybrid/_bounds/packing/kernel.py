@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from hybrid._decoding.compiling import inlined, kernel
 
 Integers = NDArray[np.int64]
+MOST_STEPS = 3_000_000  # a fraction of a second; a check of the result has to go through as many
 
 
 class Items(NamedTuple):
@@ -32,14 +33,23 @@ class Stack(NamedTuple):
     free: Integers  # [items + 1, resources]
 
 
-def new_stack(items: int, resources: int) -> Stack:
-    count, tried, chosen, weight = np.zeros((4, items + 1), np.int64)
-    candidates, free = np.zeros((items + 1, items), np.int64), np.zeros((items + 1, resources), np.int64)
-    return Stack(candidates, count, tried, chosen, weight, free)
+def search(items: Items, above: int, nodes: int) -> tuple[Integers, Integers, int]:
+    """The weights, the sets and the steps of `_heaviest`."""
+    size, resources = items.demands.shape
+    count, tried, chosen, weight = np.zeros((4, size + 1), np.int64)
+    candidates, free = np.zeros((size + 1, size), np.int64), np.zeros((size + 1, resources), np.int64)
+    weights, sets = np.zeros(size, np.int64), np.zeros((size, size + 1), np.int64)
+    stack = Stack(candidates, count, tried, chosen, weight, free)
+    return weights, sets, _heaviest(items, stack, above, nodes, weights, sets)
+
+
+def warm_up() -> None:
+    one = np.ones(1, np.int64)
+    search(Items(one, np.ones((1, 1), np.int64), one, np.ones((1, 1), np.bool_)), 1, 1)
 
 
 @kernel
-def heaviest(items: Items, stack: Stack, above: int, nodes: int, weights: Integers, sets: Integers) -> int:
+def _heaviest(items: Items, stack: Stack, above: int, nodes: int, weights: Integers, sets: Integers) -> int:
     """For each item, the heaviest set that begins with it, if that weighs more than `above`.
 
     It fills `weights` [items] and `sets` [items, items + 1], whose rows end at a -1. It gives each item
@@ -67,6 +77,8 @@ def heaviest(items: Items, stack: Stack, above: int, nodes: int, weights: Intege
             if reach > weights[first]:
                 depth += 1
         total += steps
+        if total > MOST_STEPS:
+            return -1
         complete = complete and depth == 0
     return total if complete else -1
 

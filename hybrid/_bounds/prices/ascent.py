@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybrid._bounds.facts import Duals
 from hybrid._bounds.prices.kernel import Floats, Prices, Tables, cheapest
 from hybrid._bounds.prices.layout import Layout
 from hybrid._control.clock import Clock
@@ -14,9 +15,11 @@ from hybrid._control.clock import Clock
 # Tuned on MISTA, j120 and MMLIB. Steps are relative to the units that `Ascent` works out.
 PRICE_MOMENTUM = 0.9
 TOTAL_MOMENTUM = 0.5
-TOTAL_STEP = 1.5
-SHARE_STEP = 0.4
-LAST_STEP = 0.05  # of the first
+TOTAL_STEP = 0.6
+SHARE_STEP = 0.8
+FLOW_STEP = 3.0
+LEAST_FLOW = 0.003  # a flow moves in proportion to itself, plus this
+LAST_STEP = 0.02  # of the first
 MEMORY = 0.95  # of the running mean squares that scale the steps
 LEAST_SHARE = 0.002
 BOTTLENECK_POWER = 20  # how sharply the first prices favour the busiest resource
@@ -26,21 +29,30 @@ class Multipliers(NamedTuple):
     prices: Floats  # [renewables, periods]: for one unit over one period
     totals: Floats  # [nonrenewables]: for one unit
     shares: Floats  # [arcs]: those of one predecessor sum to 1
+    flows: Floats  # [arcs]: for each period by which a link is broken on average
 
 
 def evaluate(layout: Layout, tables: Tables, multipliers: Multipliers) -> float:
     """The least cost of all the work, less the worth of all the capacity. It fills the tallies."""
-    prices, totals, shares = multipliers
+    prices, totals, shares, flows = multipliers
+    graph = layout.graph
     sums = np.zeros(tables.use_steps.shape)
     np.cumsum(prices, axis=1, out=sums[:, 1 : layout.beyond + 1])
     sums[:, layout.beyond + 1 :] = sums[:, [layout.beyond]]
-    mode_costs = _sum_by(
-        layout.spend_mode, layout.spend_amount * totals[layout.spend_row], len(tables.mode_mass)
-    )
-    for tally in (tables.use_steps, tables.mode_mass, tables.arc_costs):
+    on_start, on_finish = _pulls(layout, flows)
+    mode_costs = on_finish[layout.node_of_mode] * graph.modes[:, 0]
+    mode_costs += _sum_by(layout.spend_mode, layout.spend_amount * totals[layout.spend_row], len(graph.modes))
+    for tally in (tables.use_steps, tables.mode_mass, tables.mean_starts, tables.arc_costs):
         tally.fill(0)
-    cost = cheapest(layout.graph, Prices(sums, mode_costs, shares), tables)
-    return float(cost - (prices * layout.capacities).sum() - (totals * layout.limits).sum())
+    cost = cheapest(graph, Prices(sums, mode_costs, on_start + on_finish, shares), tables)
+    worth = (prices * layout.capacities).sum() + (totals * layout.limits).sum()
+    return float(cost + (flows * graph.arcs[:, 3]).sum() - worth)
+
+
+def _pulls(layout: Layout, flows: Floats) -> Floats:
+    """By side and node: what the flows charge for each period by which it is later."""
+    (before, after), count = layout.arc_ends, 2 * len(layout.graph.spans)
+    return (_sum_by(before, flows, count) - _sum_by(after, flows, count)).reshape(-1, 2).T
 
 
 class Ascent:
@@ -62,6 +74,7 @@ class Ascent:
         spenders = np.bincount(layout.spend_row, minlength=len(layout.totals))
         spent = _sum_by(layout.spend_row, layout.spend_amount, len(layout.totals))
         self._total_units = worth * spenders / np.maximum(1, spent)
+        self._mean_duration = max(1.0, layout.graph.modes[:, 0].mean())
         self._sources = layout.graph.arcs[:, 0]
         self.best = start or self._first_guess(loads)
         self.value = -math.inf
@@ -90,8 +103,22 @@ class Ascent:
                     self._moved_prices(current.prices, size),
                     self._moved_totals(current.totals, size),
                     self._moved_shares(current.shares, size),
+                    self._moved_flows(current.flows, size),
                 )
             )
+
+    def start_from(self, duals: Duals) -> None:
+        """Take the multipliers of the linear relaxation of mode choice: the same prices in every period."""
+        layout = self.layout
+        prices, totals = (
+            np.array([duals.prices.get(r, 0.0) for r in rows]) for rows in (layout.renewables, layout.totals)
+        )
+        by_place = [flow for flows in duals.flows for flow in (*flows, 0)]
+        flows = np.array(by_place, np.float64)[layout.arc_places]
+        shares = self._as_shares(flows + 0.1 * (flows.max() or 1))
+        self.best = self._levelled(
+            Multipliers(np.outer(prices, np.ones(layout.beyond)), totals, shares, flows)
+        )
 
     def _first_guess(self, loads: Floats) -> Multipliers:
         layout = self.layout
@@ -101,7 +128,12 @@ class Ascent:
         if not self._trial:
             focus *= self._price_units * self._peaks
         prices = self._price_units * focus / max(focus.sum(), 1e-9) * shape
-        return Multipliers(prices, np.zeros(len(layout.totals)), self._as_shares(np.ones(len(self._sources))))
+        return Multipliers(
+            prices,
+            np.zeros(len(layout.totals)),
+            self._as_shares(np.ones(len(self._sources))),
+            np.zeros(len(self._sources)),
+        )
 
     def _moved_prices(self, prices: Floats, size: float) -> Floats:
         use = np.cumsum(self.tables.use_steps[:, : self.layout.beyond], axis=1)
@@ -131,11 +163,29 @@ class Ascent:
     def _as_shares(self, weights: Floats) -> Floats:
         return weights / _sum_by(self._sources, weights, len(self.layout.graph.spans))[self._sources]
 
+    def _moved_flows(self, flows: Floats, size: float) -> Floats:
+        if not self._trial:
+            return flows  # a link need not hold between times that stand for all later ones
+        layout, starts = self.layout, self.tables.mean_starts
+        durations = _sum_by(
+            layout.node_of_mode, self.tables.mode_mass * layout.graph.modes[:, 0], len(starts)
+        )
+        times = np.column_stack((starts, starts + durations)).ravel()
+        before, after = layout.arc_ends
+        overlap = (times[before] + layout.graph.arcs[:, 3] - times[after]) * layout.is_link
+        direction = np.clip(overlap / self._mean_duration, -1, 1)
+        moved: Floats = np.maximum(0, flows + FLOW_STEP * size * (flows + LEAST_FLOW) * direction)
+        return moved
+
     def _levelled(self, multipliers: Multipliers) -> Multipliers:
-        level = (multipliers.prices * self._peaks).sum() / self.layout.beyond if self._trial else 0
-        if level <= 0:
+        prices, totals, shares, flows = multipliers
+        if not self._trial:
             return multipliers
-        return Multipliers(multipliers.prices / level, multipliers.totals / level, multipliers.shares)
+        level = (prices * self._peaks).sum() / self.layout.beyond
+        level += np.maximum(0, _pulls(self.layout, flows).sum(axis=0)).sum()
+        return (
+            Multipliers(prices / level, totals / level, shares, flows / level) if level > 0 else multipliers
+        )
 
 
 def _sum_by(groups: np.ndarray, values: np.ndarray, count: int) -> Floats:

@@ -36,7 +36,8 @@ class Graph(NamedTuple):
 
 class Prices(NamedTuple):
     sums: Floats  # [rows, 2 * periods]: the sum of a row's prices before each time
-    mode_costs: Floats  # [modes]: what the nonrenewable demands cost
+    mode_costs: Floats  # [modes]: what does not depend on the start
+    slopes: Floats  # [nodes]: the cost of each period by which the start is later
     shares: Floats  # [arcs]
 
 
@@ -47,6 +48,7 @@ class Tables(NamedTuple):
     costs: Floats  # [periods]
     use_steps: Floats  # [rows, 2 * periods]: the change of use at each time
     mode_mass: Floats  # [modes]
+    mean_starts: Floats  # [nodes]
     arc_costs: Floats  # [arcs]: the entry that each arc reads, on average
 
 
@@ -120,9 +122,10 @@ def _fill(graph: Graph, prices: Prices, tables: Tables, node: int) -> None:
         duration, first, last = graph.modes[mode]
         costs = tables.costs[: last - first + 1]
         starting, finishing = tables.inherited[0, first:], tables.inherited[1, first + duration :]
-        fixed = prices.mode_costs[mode]
+        slope = prices.slopes[node]
+        fixed = prices.mode_costs[mode] + slope * first
         for index in range(len(costs)):
-            costs[index] = fixed + starting[index] + finishing[index]
+            costs[index] = fixed + slope * index + starting[index] + finishing[index]
         for use in range(graph.first_use[mode], graph.first_use[mode + 1]):
             sums, amount = prices.sums[graph.use_row[use]], graph.use_amount[use]
             at_start, at_finish = sums[first:], sums[first + duration :]
@@ -170,7 +173,7 @@ def _choice(graph: Graph, prices: Prices, tables: Tables, node: int, side: int, 
         duration, first, last = graph.modes[mode]
         soonest = time - side * duration
         for start in range(max(first, soonest), min(last, beyond if time == beyond else soonest) + 1):
-            cost = prices.mode_costs[mode]
+            cost = prices.mode_costs[mode] + prices.slopes[node] * start
             for use in range(graph.first_use[mode], graph.first_use[mode + 1]):
                 row = graph.use_row[use]
                 cost += graph.use_amount[use] * (prices.sums[row, start + duration] - prices.sums[row, start])
@@ -196,6 +199,7 @@ def _tally(
 ) -> None:
     duration = graph.modes[mode, 0]
     tables.mode_mass[mode] += mass
+    tables.mean_starts[node] += mass * start
     for use in range(graph.first_use[mode], graph.first_use[mode + 1]):
         tables.use_steps[graph.use_row[use], start] += mass * graph.use_amount[use]
         tables.use_steps[graph.use_row[use], start + duration] -= mass * graph.use_amount[use]

@@ -45,6 +45,9 @@ class Layout:
         needed = np.zeros((nodes, 2), np.int64)
         needed[arcs[:, 1], arcs[:, 2]] = needed[network.size :, 1] = 1
         counts = [len(windows.modes[activity]) for activity in network.topological_order] + [1] * len(floors)
+        self.node_of_mode = np.repeat(np.arange(nodes), counts)
+        self.is_link = arcs[:, 0] < network.size
+        self.arc_ends = 2 * arcs[:, 1] + arcs[:, 2], 2 * arcs[:, 0] + arcs[:, 3]  # as 2 * node + side
         modes, spans = self._times(windows)
         self.graph = Graph(
             first_arc=np.searchsorted(arcs[:, 0], np.arange(nodes + 1)).astype(np.int64),
@@ -68,6 +71,7 @@ class Layout:
             costs=np.zeros(periods),
             use_steps=np.zeros((len(self.renewables), 2 * periods)),
             mode_mass=np.zeros(len(graph.modes)),
+            mean_starts=np.zeros(len(graph.spans)),
             arc_costs=np.zeros(len(graph.arcs)),
         )
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hybrid._bounds.facts import Facts, Floors
+from hybrid._bounds.facts import Duals, Facts, Floors
 from hybrid._bounds.prices.ascent import Ascent, Multipliers
 from hybrid._bounds.prices.kernel import Floats
 from hybrid._bounds.prices.layout import Layout
@@ -23,8 +23,8 @@ FOREVER = 2**60
 MOST_CELLS = 5_000_000  # nodes and resources times periods; the tables take 32 bytes a cell
 CELLS_A_SECOND = 1e8  # a cautious guess at the kernel's speed
 FIRST_STEPS = 120  # fewer give no useful prices
-FIRST_RATE = 0.08
-LATER_RATE = 0.03
+FIRST_RATE = 0.18
+LATER_RATE = 0.08
 WORTHWHILE = 0.004  # the least rise from one round to the next, as a part of the bound
 NEAR_MISS = 0.6  # periods: a trial makespan that is missed by more will not be refuted by a longer round
 
@@ -42,8 +42,9 @@ class Pricing:
     No round takes more than `most_steps`, and none is begun unless a short one would fit in `seconds`.
     """
 
-    def __init__(self, board: Board, facts: Facts) -> None:
+    def __init__(self, board: Board, facts: Facts, duals: Duals | None = None) -> None:
         self.board = board
+        self.duals = duals
         self.facts = facts
         self._known: Multipliers | None = None
         self._steps = FIRST_STEPS
@@ -82,10 +83,12 @@ class Pricing:
             else:
                 steps *= 2
 
-    def raise_sum(self, floors: Sequence[Floors], clock: Clock, *, most_steps: int, seconds: float) -> None:
-        """Climb with the last of the `floors`, and post a bound for each of them."""
+    def raise_sum(
+        self, witnessed: Floors, floors: Floors, clock: Clock, *, most_steps: int, seconds: float
+    ) -> None:
+        """Climb on the `floors`. Where they rest on the solver, post the bound on the `witnessed` ones too."""
         limits = [FOREVER] * len(self.facts.path_floors)
-        times = floors[-1].times
+        times = floors.times
         base, before = objective_value(self.facts.network, self.facts.objective, times), -math.inf
         while self._steps <= most_steps and not clock.expired:
             periods = self._periods(times)
@@ -95,7 +98,7 @@ class Pricing:
             if not layout:
                 return
             ascent = self._climb(layout, self._steps, clock, stretch=False)
-            for each in floors:
+            for each in [floors] if floors == witnessed else [witnessed, floors]:
                 own = layout if each.times == times else self._layout(limits, each.times, periods)
                 if own and (bound := certify(own, ascent.tables, ascent.best, each.grounds)):
                     self.board.prove(bound)
@@ -115,6 +118,8 @@ class Pricing:
             prices=_resized(self._known.prices, layout.beyond, stretch)
         )
         ascent = Ascent(layout, start)
+        if start is None and self.duals is not None:
+            ascent.start_from(self.duals)
         ascent.climb(steps, LATER_RATE if start else FIRST_RATE, clock, enough=enough)
         self._known = ascent.best
         if self.board.mode_hint is None and self.facts.has_choice and ascent.mode_mass.any():

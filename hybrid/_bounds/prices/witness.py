@@ -10,7 +10,7 @@ import numpy as np
 
 from hybrid._bounds import words
 from hybrid._bounds.prices.ascent import Multipliers, evaluate
-from hybrid._bounds.prices.kernel import Tables
+from hybrid._bounds.prices.kernel import Floats, Tables
 from hybrid._bounds.prices.layout import Layout
 from hybrid._problem.objectives import objective_value
 from hybrid._problem.result import Bound
@@ -27,26 +27,22 @@ def certify(
 ) -> Bound | None:
     """The bound at the multipliers, once rounded; None if it says nothing. `grounds` proves the floors."""
     network, objective = layout.facts.network, layout.facts.objective
-    dearest = multipliers.prices.max(initial=0) or 1
+    dearest = max(multipliers.prices.max(initial=0), multipliers.flows.max()) or 1
     scale = 10 ** max(3, math.ceil(math.log10(LARGEST_PRICE / max(dearest, 1e-12))))
-    prices, totals = np.rint(multipliers.prices * scale), np.rint(multipliers.totals * scale)
+    prices, totals, _, flows = (np.rint(values * scale) for values in multipliers)
     weights = np.maximum(1, np.rint(multipliers.shares * WHOLE_SHARE))
     sources = layout.graph.arcs[:, 0]
-    rounded = Multipliers(prices / scale, totals / scale, weights / np.bincount(sources, weights)[sources])
+    shares = weights / np.bincount(sources, weights)[sources]
+    rounded = Multipliers(prices / scale, totals / scale, shares, flows / scale)
     surplus = evaluate(layout, tables, rounded)
-    worth = (rounded.prices * layout.capacities).sum(axis=1)
-    largest = (rounded.prices.sum(axis=1)[layout.graph.use_row] * layout.graph.use_amount).max(initial=0)
     # The check rounds each share down to a whole number, and loses less than 1 / scale on each.
-    error = FLOAT_ERROR * (abs(surplus) + worth.sum() + largest + (rounded.totals * layout.limits).sum())
-    surplus -= error + len(weights) / scale
+    surplus -= FLOAT_ERROR * (abs(surplus) + _magnitude(layout, rounded)) + len(weights) / scale
     if not 0 < surplus < math.inf:
         return None
     if objective == "makespan":
         value = layout.beyond + 1
     else:
         value = objective_value(network, objective, layout.floors) + math.ceil(surplus)
-    shares = np.zeros(network.size + sum(map(len, network.arcs_out)), np.int64)
-    shares[layout.arc_places] = weights
     evidence = {
         "periods": layout.beyond,
         "scale": scale,
@@ -56,13 +52,31 @@ def certify(
             if row.any()
         ],
         "totals": [[r, int(price)] for r, price in zip(layout.totals, totals, strict=True) if price],
-        "shares": shares.tolist(),
+        "shares": _in_place(layout, weights),
+        "flows": [[place, flow] for place, flow in enumerate(_in_place(layout, flows)) if flow],
         **grounds,
         **layout.facts.grounds,
     }
     proof: Any = "solver" if "solver" in grounds else "witness"
     why = _explain(layout, rounded, value)
     return Bound(method=METHOD, value=value, proof=proof, explanation=why, evidence=evidence)
+
+
+def _magnitude(layout: Layout, multipliers: Multipliers) -> float:
+    """About the largest number that the evaluation meets."""
+    prices, totals, _, flows = multipliers
+    graph = layout.graph
+    dearest_use = (prices.sum(axis=1)[graph.use_row] * graph.use_amount).max(initial=0)
+    worth = (prices * layout.capacities).sum() + (totals * layout.limits).sum()
+    return float(dearest_use + worth + (flows * (layout.beyond + abs(graph.arcs[:, 3]))).sum())
+
+
+def _in_place(layout: Layout, by_arc: Floats) -> list[int]:
+    network = layout.facts.network
+    numbers = [0] * (network.size + sum(map(len, network.arcs_out)))
+    for place, number in zip(layout.arc_places, by_arc, strict=True):
+        numbers[place] = int(number)
+    return numbers
 
 
 def _explain(layout: Layout, multipliers: Multipliers, value: int) -> str:
