@@ -21,7 +21,7 @@ def test_product_launches(capsys):
 def test_plant_shutdown(capsys):
     _, output = run("plant_shutdown.py", capsys)
     # Inspections end at 14, 16 and 18 at best, and a lid takes 3: 21. One crane has the lids off at 8, 11
-    # and 14. To end by 23 it must refit at 14, 17 and 20, and the boiler is too late for its turn in any order.
+    # and 14. To end by 23 it must refit at 14, 17 and 20, and in any order the boiler misses its turn.
     assert "cranes 1: 24 hours (optimal)" in output
     assert "cranes 2: 21 hours (optimal)" in output
     assert "20 hours: infeasible" in output

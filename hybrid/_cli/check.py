@@ -85,12 +85,12 @@ def _summary(found: "Audit", verification: "Verification | None") -> list[str]:
 
     result, violations, false_claims, excused = found
     verdict = []
+    if false_claims:
+        verdict += ["Failed: the result does not hold.", *(f"  {claim}" for claim in false_claims)]
     if violations:
         past = ", all in work that had started when it was replanned" if excused else ""
         verdict += [f"Failed: the schedule breaks {counted(len(violations), 'rule')}{past}."]
         verdict += [f"  {violation}" for violation in violations]
-    if false_claims:
-        verdict += ["Failed: the result does not hold.", *(f"  {claim}" for claim in false_claims)]
     if result is None:
         return verdict
     passed = (

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from itertools import pairwise
+from typing import Any
 
 from hybrid._problem.parts import Activity, CapacityChange, Link, Mode, Project, Resource
 from hybrid._problem.portfolio import Portfolio
@@ -93,7 +94,7 @@ def replan(portfolio: Portfolio, kept: Iterable[Assignment], now: int) -> Replan
     if any(closed in mode.uses for p in projects for a in p.activities for mode in a.modes):
         resources.append(Resource(closed, 0, renewable=False))
     same = {field.name: getattr(portfolio, field.name) for field in fields(Portfolio)}
-    changed = {"projects": projects, "resources": resources}
+    changed: dict[str, Any] = {"projects": projects, "resources": resources}
     return Replanned(**same | changed, original=portfolio, now=now, kept=kept)
 
 
