@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from hybrid._bounds.quick import quick_bounds
 from hybrid._control.board import Board
@@ -22,7 +23,7 @@ SOLVE_SHARE = 1 / 20  # of the time limit, for one solve of one sub-instance
 LEAST_SOLVE_SECONDS = 0.3
 SECONDS_PER_SAMPLE = 1.5  # a size gets one sub-instance for each, so a longer run narrows the intervals
 LEAST_SAMPLES = 5
-MOST_OPEN_LEAD = 2  # a size is given up when so many more of its sub-instances stay open than close
+MOST_OPEN_LEAD = 1  # a kind of cut is given up at a size when so many more stay open than close
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,23 +41,22 @@ class Examiner:
 
     def examine_all(self, cutter: Cutter) -> list[SubInstance]:
         """The sizes take turns. The first sub-instance is finished however short the time is."""
-        samples = max(LEAST_SAMPLES, self.clock.limit / SECONDS_PER_SAMPLE)
-        turns = deque(cutter.cuts(size) for size in cutter.sizes)
+        samples = max(LEAST_SAMPLES, int(self.clock.limit / SECONDS_PER_SAMPLE))
+        turns = deque(islice(cutter.cuts(size), samples) for size in cutter.sizes)
         done: list[SubInstance] = []
-        tally: Counter[tuple[int, bool]] = Counter()  # by size, and whether it stayed open
+        open_lead: Counter[tuple[int, str]] = Counter()  # by size and kind
         while turns and not (done and self.clock.expired):
             cuts = turns.popleft()
-            if (cut := next(cuts, None)) is None:
+            cut = next((cut for cut in cuts if open_lead[cut.size, cut.kind] < MOST_OPEN_LEAD), None)
+            if cut is None:
                 continue
             self.report(f"sub-instance {len(done) + 1}: {cut.name}")
             sub = self._examine(cut, self.clock if done else Clock())
             # One that the time limit cut short would be unfair to the method.
             if not (done and self.clock.expired) or sub.decoder == "fault":
                 done.append(sub)
-            tally[cut.size, sub.status in ("feasible", "unknown")] += 1
-            still_open, settled = tally[cut.size, True], tally[cut.size, False]
-            if still_open + settled < samples and still_open - settled < MOST_OPEN_LEAD:
-                turns.append(cuts)
+            open_lead[cut.size, cut.kind] += 1 if sub.status in ("feasible", "unknown") else -1
+            turns.append(cuts)
         return sorted(done, key=lambda sub: sub.size)
 
     def _examine(self, cut: Cut, clock: Clock) -> SubInstance:
