@@ -53,7 +53,7 @@ def command(
 ) -> None:
     """Measure a method, or a schedule, against exact answers on small parts of the portfolio."""
     portfolio = source.read()
-    given = None if schedule is None else _read_given(schedule, portfolio, source)
+    given, stated_objective = (None, None) if schedule is None else _read_given(schedule, portfolio, source)
     common.check_outputs(outputs, source.files + ([schedule] if schedule else []), "validation")
     from hybrid._cli.validation_summary import validation_summary
     from hybrid._output import write
@@ -64,7 +64,7 @@ def command(
             portfolio,
             method=method,
             schedule=given,
-            objective=objective,
+            objective=objective or stated_objective,
             time_limit=time_limit,
             max_schedules=max_schedules,
             seeds=seeds,
@@ -89,13 +89,15 @@ def command(
     )
 
 
-def _read_given(path: Path, portfolio: Portfolio, source: Source) -> Schedule:
+def _read_given(path: Path, portfolio: Portfolio, source: Source) -> tuple[Schedule, str | None]:
+    """The schedule, and the objective that it was made for if its file says so."""
     from hybrid._formats.claims import completed
     from hybrid._formats.reading import read_stated
 
-    if (schedule := read_stated(path, portfolio, **source.options).schedule) is None:
+    stated = read_stated(path, portfolio, **source.options)
+    if stated.schedule is None:
         raise InputError(f"{path}: this result holds no schedule")
-    return completed(schedule, portfolio)
+    return completed(stated.schedule, portfolio), stated.objective
 
 
 def _save_faults(validation: "Validation", folder: Path) -> None:
