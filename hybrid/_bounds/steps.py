@@ -101,10 +101,12 @@ class Steps:
             return
         leap = 0
         while not clock.expired:
-            before = self.bound
             turn = clock.within(min(patience, LEAP_SECONDS) if leap else patience)
-            whole.refute(self.board, turn, most=before + leap)
-            if self.bound > before + leap:
+            most = self.bound + leap
+            # Past the horizon, the only question left is whether there is any schedule.
+            hopeless = self.by_makespan and most >= self.board.network.horizon
+            whole.refute(self.board, turn, most=None if hopeless else most)
+            if self.bound > most:
                 leap = 2 * leap + 1 if turn.elapsed < LEAP_SECONDS / 3 else leap // 2
             elif leap:
                 leap //= 4

@@ -23,6 +23,7 @@ FOREVER = 2**60
 MOST_CELLS = 5_000_000  # nodes and resources times periods; the tables take 32 bytes a cell
 CELLS_A_SECOND = 1e8  # a cautious guess at the kernel's speed
 FIRST_STEPS = 120  # fewer give no useful prices
+STEPS_A_TRIAL = 15  # limits the number of trials: with no schedule at all, every one is refuted
 FIRST_RATE = 0.18
 LATER_RATE = 0.08
 WORTHWHILE = 0.004  # the least rise from one round to the next, as a part of the bound
@@ -62,8 +63,10 @@ class Pricing:
     def refute_makespans(self, clock: Clock, *, most_steps: int, seconds: float) -> None:
         """Show that trial makespans are too short: the work would cost more than all capacity is worth."""
         leap, steps = 0, FIRST_STEPS
-        while steps <= most_steps and not clock.expired:
+        for _ in range(most_steps // STEPS_A_TRIAL):
             trial = (self.board.lower_bound or 0) + leap
+            if steps > most_steps or clock.expired or trial > self.facts.network.horizon:
+                return
             if self.board.value is not None:
                 trial = min(trial, self.board.value - 1)
             limits = [trial] * len(self.facts.path_floors)
