@@ -12,7 +12,7 @@ import operator
 from collections import defaultdict
 from itertools import chain
 
-from ortools.linear_solver import pywraplp
+from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
 from hybrid._bounds import words
 from hybrid._bounds.facts import Duals, Facts

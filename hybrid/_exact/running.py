@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
+from importlib.metadata import version
 from typing import NamedTuple
 
-import ortools
 from ortools.sat.python import cp_model
 
 from hybrid._control.clock import Clock
 
-SOLVER = f"CP-SAT {ortools.__version__}"
+SOLVER = f"CP-SAT {version('ortools')}"
 POLL_SECONDS = 0.01
 BOUND_TOLERANCE = 1e-6  # the solver's bound is a whole number held in a float
 

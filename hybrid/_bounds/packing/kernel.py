@@ -26,7 +26,7 @@ class Stack(NamedTuple):
     """By depth. The set has `chosen[: depth + 1]`, and may grow by `candidates[depth + 1]`."""
 
     candidates: Integers  # [items + 1, items]
-    count: Integers  # [items + 1]
+    listed: Integers  # [items + 1]
     tried: Integers  # [items + 1]
     chosen: Integers  # [items + 1]
     weight: Integers  # [items + 1]: of the set before this depth's choice
@@ -36,10 +36,10 @@ class Stack(NamedTuple):
 def search(items: Items, above: int, nodes: int) -> tuple[Integers, Integers, int]:
     """The weights, the sets and the steps of `_heaviest`."""
     size, resources = items.demands.shape
-    count, tried, chosen, weight = np.zeros((4, size + 1), np.int64)
+    listed, tried, chosen, weight = np.zeros((4, size + 1), np.int64)
     candidates, free = np.zeros((size + 1, size), np.int64), np.zeros((size + 1, resources), np.int64)
     weights, sets = np.zeros(size, np.int64), np.zeros((size, size + 1), np.int64)
-    stack = Stack(candidates, count, tried, chosen, weight, free)
+    stack = Stack(candidates, listed, tried, chosen, weight, free)
     return weights, sets, _heaviest(items, stack, above, nodes, weights, sets)
 
 
@@ -62,10 +62,10 @@ def _heaviest(items: Items, stack: Stack, above: int, nodes: int, weights: Integ
     total, complete = 0, True
     for first in range(len(weights)):
         weights[first], sets[first, 0] = above, -1
-        stack.count[0], stack.tried[0] = len(weights), first
+        stack.listed[0], stack.tried[0] = len(weights), first
         depth = steps = 0
         while steps == 0 or (depth > 0 and steps < nodes):
-            if stack.tried[depth] == stack.count[depth]:
+            if stack.tried[depth] == stack.listed[depth]:
                 depth -= 1
                 continue
             steps += 1
@@ -94,12 +94,12 @@ def _choose_next(items: Items, stack: Stack, depth: int) -> int:
     for resource in range(len(free)):
         free[resource] = stack.free[depth, resource] - items.demands[item, resource]
     count = 0
-    for other in stack.candidates[depth, stack.tried[depth] : stack.count[depth]]:
+    for other in stack.candidates[depth, stack.tried[depth] : stack.listed[depth]]:
         fits = items.compatible[item, other]
         for resource in range(len(free)):
             fits &= items.demands[other, resource] <= free[resource]
         stack.candidates[depth + 1, count] = other
         count += fits
         reach += fits * items.weights[other]
-    stack.count[depth + 1], stack.tried[depth + 1] = count, 0
+    stack.listed[depth + 1], stack.tried[depth + 1] = count, 0
     return int(reach)

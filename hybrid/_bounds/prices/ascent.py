@@ -79,6 +79,7 @@ class Ascent:
         self.best = start or self._first_guess(loads)
         self.value = -math.inf
         self.mode_mass = np.zeros(len(layout.graph.modes))  # how often each mode was cheapest of late
+        self.ends = np.zeros(len(layout.floors))  # when each project ended of late, on average
 
     def climb(self, steps: int, rate: float, clock: Clock, *, enough: float = math.inf) -> None:
         """The steps shrink as they or the clock run out. It stops early at a value above `enough`."""
@@ -95,6 +96,9 @@ class Ascent:
             if value > self.value:
                 self.best, self.value = current, value
             self.mode_mass = MEMORY * self.mode_mass + self.tables.mode_mass
+            self.ends += max(1 - MEMORY, 1 / (step + 1)) * (
+                self.tables.mean_starts[-len(self.ends) :] - self.ends
+            )
             if self.value > enough:
                 return
             size = rate * LAST_STEP ** max(step / steps, (clock.elapsed - began) / seconds)

@@ -27,6 +27,7 @@ STEPS_A_TRIAL = 15  # limits the number of trials: with no schedule at all, ever
 FIRST_RATE = 0.18
 LATER_RATE = 0.08
 WORTHWHILE = 0.004  # the least rise from one round to the next, as a part of the bound
+ROOM = 1.2  # prices reach this much further than the last project did in the round before
 NEAR_MISS = 0.6  # periods: a trial makespan that is missed by more will not be refuted by a longer round
 
 
@@ -49,6 +50,7 @@ class Pricing:
         self.facts = facts
         self._known: Multipliers | None = None
         self._steps = FIRST_STEPS
+        self._periods = 0
 
     def warm_up(self) -> None:
         if layout := self._layout([1], [1], 1):
@@ -89,24 +91,26 @@ class Pricing:
     def raise_sum(
         self, witnessed: Floors, floors: Floors, clock: Clock, *, most_steps: int, seconds: float
     ) -> None:
-        """Climb on the `floors`. Where they rest on the solver, post the bound on the `witnessed` ones too."""
-        limits = [FOREVER] * len(self.facts.path_floors)
-        times = floors.times
-        base, before = objective_value(self.facts.network, self.facts.objective, times), -math.inf
+        """Climb on the `floors`. Where they rest on the solver, post a bound on the `witnessed` ones too."""
+        limits = [FOREVER] * len(floors.times)
+        base = objective_value(self.facts.network, self.facts.objective, floors.times)
+        before = -math.inf
         while self._steps <= most_steps and not clock.expired:
-            periods = self._periods(times)
-            layout = self._affordable(periods, min(seconds, clock.remaining)) and self._layout(
-                limits, times, periods
-            )
-            if not layout:
+            periods = self._periods or self._first_periods(floors.times)
+            affordable = self._affordable(periods, min(seconds, clock.remaining))
+            if not (layout := affordable and self._layout(limits, floors.times, periods)):
                 return
             ascent = self._climb(layout, self._steps, clock, stretch=False)
             for each in [floors] if floors == witnessed else [witnessed, floors]:
-                own = layout if each.times == times else self._layout(limits, each.times, periods)
+                own = layout if each is floors else self._layout(limits, each.times, periods)
                 if own and (bound := certify(own, ascent.tables, ascent.best, each.grounds)):
                     self.board.prove(bound)
             self._steps *= 2
-            if not ascent.value - before > WORTHWHILE * abs(base + ascent.value):
+            self._periods = int(ROOM * ascent.ends.max()) + 2
+            if (
+                not ascent.value - before > WORTHWHILE * abs(base + ascent.value)
+                and self._periods <= 1.1 * periods
+            ):
                 return
             before = ascent.value
 
@@ -130,12 +134,8 @@ class Pricing:
             self.board.mode_hint = tuple(favourites[activity] for activity in range(len(favourites)))
         return ascent
 
-    def _periods(self, floors: Sequence[int]) -> int:
-        """How far ahead to set prices: a guess at first, and then a little past the last that mattered."""
-        if self._known is not None:
-            by_period = self._known.prices.sum(axis=0)
-            priced = np.flatnonzero(by_period > 0.002 * by_period.max())
-            return int(1.15 * priced[-1]) + 5 if len(priced) else len(by_period)
+    def _first_periods(self, floors: Sequence[int]) -> int:
+        """A guess at how far ahead to set prices. Good schedules choose lighter modes than the mean."""
         network = self.facts.network
         busiest = max(
             (

@@ -91,7 +91,6 @@ def _explain(layout: Layout, multipliers: Multipliers, value: int) -> str:
     so_far = np.cumsum(worth[rows].sum(axis=0))
     first, last = np.searchsorted(so_far, [0.01 * so_far[-1], 0.99 * so_far[-1]]).tolist()
     since, until = words.moment(facts.portfolio, first), words.moment(facts.portfolio, last + 1, finish=True)
-    return (
-        f"{names} {'is the bottleneck' if len(rows) == 1 else 'are the bottlenecks'} from {since} to {until}. "
-        f"However the work is moved within its links{' and modes' if facts.has_choice else ''}, {outcome}."
-    )
+    role = "is the bottleneck" if len(rows) == 1 else "are the bottlenecks"
+    freedom = "its links and modes" if facts.has_choice else "its links"
+    return f"From {since} to {until}, {names} {role}. However the work is moved within {freedom}, {outcome}."

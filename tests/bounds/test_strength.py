@@ -1,0 +1,142 @@
+"""Bounds whose values are known by hand or from the benchmarks, and what they tell a planner."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import hybrid
+from hybrid import Activity, CapacityChange, Mode, Portfolio, Project, Resource, Result
+from hybrid._bounds.quick import quick_bounds
+from hybrid._bounds.raising import raise_bounds
+from hybrid._bounds.steps import Steps
+from hybrid._control.board import Board
+from hybrid._control.clock import Clock
+
+
+def steps_for(portfolio, objective="makespan"):
+    board = Board(portfolio, objective, Clock())
+    return Steps(board, quick_bounds(board))
+
+
+def best_witness(board):
+    result = Result(portfolio=board.portfolio, objective=board.objective, bounds=board.bounds)
+    verification = hybrid.verify(board.portfolio, result)
+    assert verification.passed, verification.problems
+    return verification.witnessed
+
+
+def wells(count, rig, **options):
+    drill = Activity("drill", [Mode(10, {"rig": 1}), Mode(7, {"rig": 2})])
+    projects = [Project(f"well {number}", [drill], **options) for number in range(count)]
+    return Portfolio(projects=projects, resources=[rig], period_minutes=480)
+
+
+def test_the_busiest_resource_is_named_with_its_work():
+    top = steps_for(wells(6, Resource("rig", 2))).board.bounds[0]
+    assert (top.method, top.value) == ("resource-work", 30)
+    assert top.explanation.startswith(
+        "rig has 30 days of work at its capacity of 2, even in the lightest modes"
+    )
+
+
+def test_the_longest_chain_is_named():
+    chain = [
+        Activity("dig", duration=3),
+        Activity("pour", duration=4, after="dig"),
+        Activity("paint", duration=5),
+    ]
+    top = steps_for(Portfolio(projects=[Project("shed", chain)])).board.bounds[0]
+    assert top.explanation == "The chain shed/dig -> shed/pour cannot end before period 7."
+
+
+def test_a_shutdown_counts():
+    rig = Resource("rig", 1, changes=[CapacityChange(10, 25, 0)])
+    assert best_witness(steps_for(wells(3, rig)).board) == 45
+
+
+def test_a_resource_that_leaves_too_soon_means_no_schedule():
+    board = Board(wells(3, Resource("rig", 0, changes=[CapacityChange(0, 29, 1)])), "makespan", Clock())
+    assert quick_bounds(board) is None
+    result = Result(portfolio=board.portfolio, objective="makespan", bounds=board.bounds)
+    assert hybrid.verify(board.portfolio, result).infeasible == "witness"
+    roomier = wells(3, Resource("rig", 0, changes=[CapacityChange(0, 30, 1)]))
+    assert not hybrid.verify(
+        roomier, Result(portfolio=roomier, objective="makespan", bounds=board.bounds)
+    ).passed
+
+
+@pytest.mark.parametrize(
+    ("objective", "optimum"),
+    [("total-delay", 2 * (3 + 13 + 23 + 33)), ("total-tardiness", 2 * (5 + 15 + 25))],
+)
+def test_a_queue_for_one_rig_is_bounded_exactly(objective, optimum):
+    assert best_witness(steps_for(wells(4, Resource("rig", 1), weight=2, due=15), objective).board) == optimum
+
+
+def test_prices_follow_the_weights():
+    lengths_and_weights = [(2, 5), (3, 3), (6, 4), (5, 1)]  # in the best order, by Smith's rule
+    projects = [
+        Project(str(length), [Activity("job", duration=length, uses={"rig": 1})], weight=weight)
+        for length, weight in lengths_and_weights
+    ]
+    steps = steps_for(Portfolio(projects=projects, resources=[Resource("rig", 1)]), "total-delay")
+    steps.set_prices(Clock(), most_steps=2000)
+    assert best_witness(steps.board) == 3 * 2 + 4 * 5 + 1 * 11
+
+
+def test_the_derived_resource_sees_capacity_that_must_stay_idle():
+    jobs = [Activity(str(number), duration=6, uses={"crew": 4}) for number in range(8)]
+    steps = steps_for(Portfolio(projects=[Project("p", jobs)], resources=[Resource("crew", 11)]))
+    assert best_witness(steps.board) == 18
+    assert steps.derive_resource(Clock())
+    assert best_witness(steps.board) == 24
+
+
+@pytest.mark.parametrize("objective", ["makespan", "total-delay"])
+@pytest.mark.parametrize(("time", "amount"), [(1, 10**11), (10**8, 1), (10**8, 10**11)])
+def test_the_largest_numbers_stay_exact(objective, time, amount):
+    modes = [Mode(3 * time, {"crew": 5 * amount + 1}), Mode(2 * time, {"crew": 9 * amount})]
+    projects = [Project(str(number), [Activity("job", modes)]) for number in range(4)]
+    portfolio = Portfolio(projects=projects, resources=[Resource("crew", 10 * amount)])
+    board = Board(portfolio, objective, Clock(), repeatable=True)
+    raise_bounds(board, workers=1, thorough=False)
+    optimum = 8 * time if objective == "makespan" else 12 * time
+    assert optimum / 2 < best_witness(board) <= board.lower_bound <= optimum
+
+
+@pytest.mark.parametrize("objective", ["makespan", "total-delay"])
+def test_a_repeatable_board_gets_the_same_bounds_and_hint(objective):
+    portfolio = hybrid.generate(projects=4, activities=20, seed=3)
+    boards = [Board(portfolio, objective, Clock(), repeatable=True) for _ in range(2)]
+    for board in boards:
+        raise_bounds(board, workers=2, thorough=False)
+    assert boards[0].bounds == boards[1].bounds
+    assert boards[0].mode_hint == boards[1].mode_hint is not None
+
+
+@pytest.mark.parametrize(
+    ("file", "least", "known"),
+    [("mista/B-2.txt", 305, 424), ("j120/j12033_1.sm", 103, 107), ("mmlib-plus/Jall101_1.mm", 177, 191)],
+)
+def test_witnesses_on_open_benchmarks(data, file, least, known):
+    portfolio = hybrid.read(data / file)
+    steps = steps_for(portfolio, portfolio.objective)
+    steps.price_modes(Clock())
+    steps.set_prices(Clock(), most_steps=240)
+    if steps.size < 100:
+        steps.derive_resource(Clock())
+    assert least <= best_witness(steps.board) <= known
+
+
+@pytest.mark.parametrize(("known", "status"), [(30, 0), (29, 1)])
+def test_the_sweep_fails_on_a_bound_above_a_known_schedule(tmp_path, known, status):
+    hybrid.write(wells(3, Resource("rig", 1)), tmp_path / "wells.json")
+    (tmp_path / "best-known.csv").write_text(
+        f"file,objective,lower_bound,best_known\nwells.json,makespan,20,{known}\n"
+    )
+    script = Path(__file__).parents[2] / "scripts" / "sweep_bounds.py"
+    done = subprocess.run([sys.executable, script, tmp_path], capture_output=True, text=True, check=False)
+    assert done.returncode == status, done.stderr
+    assert f"| wells.json | 20 | 30 | 30 | {known} |" in done.stdout
