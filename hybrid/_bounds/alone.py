@@ -43,11 +43,12 @@ class Alone:
 
     @property
     def floors(self) -> Floors:
-        solved = [[p, time] for p, time in enumerate(self.times) if time > self.witnessed.times[p]]
+        times = list(self.times)  # another thread may be raising them
+        solved = [[p, time] for p, time in enumerate(times) if time > self.witnessed.times[p]]
         if not solved:
             return self.witnessed
         grounds = {"solver": SOLVER, "subinstance": "each project alone", "completions": solved}
-        return Floors(list(self.times), self.witnessed.grounds | grounds)
+        return Floors(times, self.witnessed.grounds | grounds)
 
     def solve(self, clock: Clock, *, above: int, effort: float = math.inf) -> Bound | None:
         """Share the time and the effort among the open projects. None if no floor is above its witness.

@@ -27,7 +27,7 @@ STEPS_A_TRIAL = 15  # limits the number of trials: with no schedule at all, ever
 FIRST_RATE = 0.18
 LATER_RATE = 0.08
 WORTHWHILE = 0.004  # the least rise from one round to the next, as a part of the bound
-ROOM = 1.2  # prices reach this much further than the last project did in the round before
+ROOM = 1.35  # prices reach this much further than the last project did in the round before
 NEAR_MISS = 0.6  # periods: a trial makespan that is missed by more will not be refuted by a longer round
 
 
@@ -106,7 +106,8 @@ class Pricing:
                 if own and (bound := certify(own, ascent.tables, ascent.best, each.grounds)):
                     self.board.prove(bound)
             self._steps *= 2
-            self._periods = int(ROOM * ascent.ends.max()) + 2
+            # Past the last period all is free at once, so there must be room for a whole project more.
+            self._periods = int(ROOM * ascent.ends.max()) + max(self.facts.network.critical_paths) + 2
             if (
                 not ascent.value - before > WORTHWHILE * abs(base + ascent.value)
                 and self._periods <= 1.1 * periods
