@@ -23,6 +23,7 @@ ROOT = Path(__file__).parents[1]
 SUBSETS = [(projects, size) for projects in (2, 4, 10) for size in (30, 60, 90, 120)]
 SMALL = [(projects, size) for projects, size in SUBSETS if projects * size <= 120]
 LARGE = [(projects, size) for projects, size in SUBSETS if projects * size >= 480]
+PAPER_INSTANCES = 20
 BUDGETS = (1000, 5000)
 RULES = {
     "MaxDur": "rule:max-duration",
@@ -214,6 +215,11 @@ def plot_example(portfolio, path):
     figure.savefig(path, dpi=90)
 
 
+def size_note(count):
+    fewer = f" The paper has {PAPER_INSTANCES}; fewer were run to save time." * (count < PAPER_INSTANCES)
+    return f"These tables are from `--instances {count}` a subset, {count * len(SUBSETS)} in all.{fewer}"
+
+
 def rewrite(page, sections):
     """Replace the text between each pair of markers."""
     text = page.read_text(encoding="utf-8")
@@ -226,7 +232,7 @@ def rewrite(page, sections):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("runs", type=Path, help="the CSV file that keeps the runs")
-    parser.add_argument("--instances", type=int, default=20, help="in each subset (default: 20)")
+    parser.add_argument("--instances", type=int, default=PAPER_INSTANCES, help="in each subset (default: 20)")
     parser.add_argument("--redo", action="append", choices=[*RULES, *SEARCHES, "bound"], help="run it again")
     parser.add_argument("--processes", type=int, help="runs at once (default: one a core)")
     parser.add_argument("--docs", type=Path, default=ROOT / "docs", help="the folder of study.md")
@@ -237,7 +243,7 @@ def main():
     example = hybrid.read(ROOT / "instances" / "paper-example.json")
     plot_example(example, options.docs / "images" / "study-network.png")
     sections = {
-        "size": f"This run has {options.instances} instances a subset, {len(study.bounds)} in all.",
+        "size": size_note(options.instances),
         "claims": claims_table(study),
         "makespan": means_table(study, lambda run: run.makespan),
         "delay": means_table(study, lambda run: run.mean_project_delay),
