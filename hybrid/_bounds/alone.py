@@ -51,7 +51,7 @@ class Alone:
         return Floors(times, self.witnessed.grounds | grounds)
 
     def solve(self, clock: Clock, *, above: int, effort: float = math.inf) -> Bound | None:
-        """Share the time and the effort among the open projects. None if no floor is above its witness.
+        """Share the effort, or else the time, among the open projects. None if no floor is above its witness.
 
         Under the makespan, a project counts only if it may end `above` the known bound.
         """
@@ -61,7 +61,9 @@ class Alone:
             waiting = [project for project in waiting if self.times[project] >= NEARLY * above]
         with suppress(OutOfTime):
             for done, project in enumerate(waiting):
-                turn = clock.within(2 * clock.remaining / (len(waiting) - done))
+                turn = (
+                    clock if effort < math.inf else clock.within(2 * clock.remaining / (len(waiting) - done))
+                )
                 if clock.expired or windows is None:
                     break
                 formulation = project_model(self.facts, windows, project, clock)

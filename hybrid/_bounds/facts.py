@@ -148,6 +148,12 @@ class Facts:
             n: Supply(resource) for n, resource in enumerate(self.network.resources) if resource.renewable
         }
 
+    def busy_periods(self, resource: int) -> int:
+        """How long its least work keeps a resource in `jobs` fully busy, from when the first can start."""
+        jobs = self.jobs[resource]
+        head = min(job.head for job in jobs)
+        return (self.supplies[resource].time_for(sum(job.work for job in jobs), head) or head) - head
+
     def costs_from(self, project: int) -> int | None:
         """The time past which each period of this project adds its weight to a sum; None if none does."""
         part = self.network.projects[project]

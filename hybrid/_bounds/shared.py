@@ -62,9 +62,7 @@ def _worst_queue(facts: Facts, floors: Sequence[int], effort: int) -> _Queue | N
 
 def _bound(facts: Facts, floors: Floors, queue: _Queue) -> Bound:
     value = objective_value(facts.network, facts.objective, floors.times) + queue.cost
-    jobs = facts.jobs[queue.resource]
-    head = min(job.head for job in jobs)
-    busy = (facts.supplies[queue.resource].time_for(sum(job.work for job in jobs), head) or head) - head
+    busy = facts.busy_periods(queue.resource)
     why = (
         f"{len(facts.jobs_by_project[queue.resource])} projects queue for "
         f"{facts.network.resources[queue.resource].name}, which has {words.span(facts.portfolio, busy)} of "

@@ -1,5 +1,6 @@
 """Bounds whose values are known by hand or from the benchmarks, and what they tell a planner."""
 
+import math
 import subprocess
 import sys
 from pathlib import Path
@@ -109,7 +110,7 @@ def test_the_largest_numbers_stay_exact(objective, time, amount):
 @pytest.mark.parametrize("objective", ["makespan", "total-delay"])
 def test_a_repeatable_board_gets_the_same_bounds_and_hint(objective):
     portfolio = hybrid.generate(projects=4, activities=20, seed=3)
-    boards = [Board(portfolio, objective, Clock(), repeatable=True) for _ in range(2)]
+    boards = [Board(portfolio, objective, Clock(limit), repeatable=True) for limit in (600, math.inf)]
     for board in boards:
         raise_bounds(board, workers=2, thorough=False)
     assert boards[0].bounds == boards[1].bounds

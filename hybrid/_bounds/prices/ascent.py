@@ -81,9 +81,9 @@ class Ascent:
         self.mode_mass = np.zeros(len(layout.graph.modes))  # how often each mode was cheapest of late
         self.ends = np.zeros(len(layout.floors))  # when each project ended of late, on average
 
-    def climb(self, steps: int, rate: float, clock: Clock, *, enough: float = math.inf) -> None:
-        """The steps shrink as they or the clock run out. It stops early at a value above `enough`."""
-        current, seconds, began = self.best, clock.remaining, clock.elapsed
+    def climb(self, steps: int, rate: float, clock: Clock, *, enough: float, paced: bool) -> None:
+        """The steps shrink as they run out or, if `paced`, as the clock does. It stops above `enough`."""
+        current, seconds, began = self.best, clock.remaining if paced else math.inf, clock.elapsed
         self._price_drift = np.zeros_like(current.prices)
         self._total_drift, self._total_square = np.zeros((2, len(current.totals)))
         self._share_square = np.zeros(len(self.layout.graph.spans))

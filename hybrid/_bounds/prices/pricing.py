@@ -128,7 +128,9 @@ class Pricing:
         ascent = Ascent(layout, start)
         if start is None and self.duals is not None:
             ascent.start_from(self.duals)
-        ascent.climb(steps, LATER_RATE if start else FIRST_RATE, clock, enough=enough)
+        ascent.climb(
+            steps, LATER_RATE if start else FIRST_RATE, clock, enough=enough, paced=not self.board.repeatable
+        )
         self._known = ascent.best
         if self.board.mode_hint is None and self.facts.has_choice and ascent.mode_mass.any():
             favourites = dict(layout.choices[c] for c in np.argsort(ascent.mode_mass[: len(layout.choices)]))

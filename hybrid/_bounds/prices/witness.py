@@ -92,5 +92,10 @@ def _explain(layout: Layout, multipliers: Multipliers, value: int) -> str:
     first, last = np.searchsorted(so_far, [0.01 * so_far[-1], 0.99 * so_far[-1]]).tolist()
     since, until = words.moment(facts.portfolio, first), words.moment(facts.portfolio, last + 1, finish=True)
     role = "is the bottleneck" if len(rows) == 1 else "are the bottlenecks"
+    text = f"From {since} to {until}, {names} {role}."
+    if (worst := layout.renewables[rows[0]]) in facts.jobs and worst < len(facts.portfolio.resources):
+        work = words.span(facts.portfolio, facts.busy_periods(worst))
+        lightest = " even in the lightest modes" if facts.has_choice else ""
+        text += f" {facts.network.resources[worst].name} has {work} of work{lightest}."
     freedom = "its links and modes" if facts.has_choice else "its links"
-    return f"From {since} to {until}, {names} {role}. However the work is moved within {freedom}, {outcome}."
+    return f"{text} However the work is moved within {freedom}, {outcome}."
