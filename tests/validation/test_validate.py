@@ -96,9 +96,8 @@ def test_bad_options_are_named(options, words):
 
 
 def test_the_command_writes_json_and_a_report(plan, tmp_path):
-    done = run(
-        "validate", plan, "--method", "ga", "--seeds", 1, "--time-limit", AMPLE, "--json", "-o", "v.html"
-    )
+    limits = "--seeds", 1, "--max-schedules", 2000, "--time-limit", AMPLE
+    done = run("validate", plan, "--method", "ga", *limits, "--json", "-o", "v.html")
     document = json.loads(done.stdout)
     assert (done.exit_code, document["decoder_faults"], document["mean_gap"]) == (0, 0, 0)
     keys = {"activities", "status", "lower_bound", "exact_value", "decoded_value", "heuristic_value"}
