@@ -1,0 +1,85 @@
+"""A serial decoder in plain Python, by periods, and portfolios that reach both compiled ones."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+from graphlib import TopologicalSorter
+
+from hybrid import CapacityChange
+from hybrid._problem.portfolio import network_of
+
+
+def plain_decode(portfolio, order, modes):
+    """Starts by activity number, or None if an activity fits nowhere."""
+    parts = [(project, activity) for project in portfolio.projects for activity in project.activities]
+    number = {(project.name, activity.name): n for n, (project, activity) in enumerate(parts)}
+    renewable = {resource.name: resource for resource in portfolio.resources if resource.renewable}
+    load, starts = Counter(), {}
+
+    def capacity(name, time):
+        changes = renewable[name].changes
+        return next((c.capacity for c in changes if c.start <= time < c.end), renewable[name].capacity)
+
+    for n in order:
+        project, activity = parts[n]
+        mode = activity.modes[modes[n]]
+        start = max(project.release, activity.earliest_start or 0, activity.fixed_start or 0)
+        for link in activity.after:
+            other = number[link.project, link.activity]
+            theirs = starts[other] + (parts[other][1].modes[modes[other]].duration if link.type[0] == "F" else 0)
+            start = max(start, theirs + link.lag - (mode.duration if link.type[1] == "F" else 0))
+        uses = [(name, amount) for name, amount in mode.uses.items() if name in renewable]
+        while any(load[r, t] + q > capacity(r, t) for t in range(start, start + mode.duration) for r, q in uses):
+            start += 1
+            if start > network_of(portfolio).horizon:
+                return None
+        for time in range(start, start + mode.duration):
+            load.update({(name, time): amount for name, amount in uses})
+        starts[n] = start
+    return [starts[n] for n in range(len(parts))]
+
+
+def random_order(network, rng):
+    sorter = TopologicalSorter({n: [arc.predecessor for arc in arcs] for n, arcs in enumerate(network.arcs_in)})
+    sorter.prepare()
+    order, ready = [], []
+    while sorter.is_active():
+        ready += sorter.get_ready()
+        order.append(ready.pop(rng.randrange(len(ready))))
+        sorter.done(order[-1])
+    return order
+
+
+def random_candidate(packing, rng):
+    candidate = packing.candidate()
+    candidate.order[:] = random_order(packing.network, rng)
+    candidate.modes[:] = packing.mode_rows([rng.choice(kept) for kept in packing.kept])
+    return candidate
+
+
+def with_modes(portfolio, change):
+    projects = [
+        replace(project, activities=[replace(a, modes=list(map(change, a.modes))) for a in project.activities])
+        for project in portfolio.projects
+    ]
+    return replace(portfolio, projects=projects)
+
+
+def with_large_amounts(portfolio, factor=10**9):
+    """The same problem, in amounts that no longer fit the grid, nor two to a skyline."""
+    resources = [
+        replace(r, capacity=r.capacity * factor, changes=[replace(c, capacity=c.capacity * factor) for c in r.changes])
+        for r in portfolio.resources
+    ]
+    scaled = with_modes(portfolio, lambda m: replace(m, uses={r: q * factor for r, q in m.uses.items()}))
+    return replace(scaled, resources=resources)
+
+
+def with_durations_up_to(portfolio, most, seed):
+    rng = random.Random(seed)
+    return with_modes(portfolio, lambda mode: replace(mode, duration=rng.choice((most, rng.randint(0, most)))))
+
+
+def with_outages(portfolio):
+    changes = [CapacityChange(5, 9, 0), CapacityChange(30, 70, 7), CapacityChange(70, 75, 60)]
+    return replace(portfolio, resources=[replace(r, changes=changes if r.renewable else ()) for r in portfolio.resources])

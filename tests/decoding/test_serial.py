@@ -1,0 +1,136 @@
+import random
+
+import numpy as np
+import pytest
+
+import hybrid
+from hybrid._decoding.justifying import justify
+from hybrid._decoding.ordering import express
+from hybrid._decoding.packing import Packing
+from hybrid._decoding.serial import decode
+from hybrid._decoding.totals import repair_totals
+from hybrid._problem.portfolio import network_of
+from hybrid._problem.schedule import to_schedule, to_solution
+from tests.decoding.oracle import (
+    plain_decode,
+    random_candidate,
+    with_durations_up_to,
+    with_large_amounts,
+    with_outages,
+)
+from tests.tiny import brute_force, tiny_portfolio
+
+
+def middling(seed):
+    return hybrid.generate(projects=3, activities=12, resources=5, local=1, nonrenewable=1, release_gap=9, seed=seed)
+
+
+FAMILIES = {
+    "tiny": (True, 150, lambda seed: tiny_portfolio(seed, size=7)),
+    "tiny, large amounts": (False, 150, lambda seed: with_large_amounts(tiny_portfolio(seed, size=7))),
+    "the grid's longest": (True, 4, lambda seed: with_outages(with_durations_up_to(middling(seed), 32, seed))),
+    "too long for the grid": (False, 4, lambda seed: with_outages(with_durations_up_to(middling(seed), 33, seed))),
+    "middling, large amounts": (False, 4, lambda seed: with_large_amounts(with_outages(middling(seed)))),
+}
+
+
+def broken_rules(portfolio, packing, candidate):
+    schedule = to_schedule(packing.network, packing.solution(candidate))
+    return {violation.rule for violation in hybrid.check(portfolio, schedule)}
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_compiled_decoder_equals_the_plain_one(family):
+    on_grid, count, make = FAMILIES[family]
+    compared = 0
+    for seed in range(count):
+        portfolio, rng = make(seed), random.Random(seed)
+        packing = Packing(network_of(portfolio), "makespan", drop_dominated=False)
+        if packing.hopeless:
+            continue
+        workspace = packing.workspace(seed)
+        for _ in range(4):  # on one profile, which each decoding must leave empty
+            candidate = random_candidate(packing, rng)
+            late = decode(packing.packed, workspace.profile, candidate)
+            modes, starts = packing.solution(candidate)
+            expected = plain_decode(portfolio, candidate.order.tolist(), modes)
+            assert (late == 0) == (broken_rules(portfolio, packing, candidate) <= {"total"}), seed
+            if expected is None:
+                assert late > 0
+            else:
+                assert list(starts) == expected, seed
+                compared += packing.packed.on_grid == on_grid
+    assert compared >= 2 * count
+
+
+@pytest.mark.parametrize("objective", ["makespan", "total-delay"])
+@pytest.mark.parametrize("family", list(FAMILIES)[2:])
+def test_justifying_plain_links_never_hurts_and_often_helps(family, objective):
+    gains = 0
+    for seed in range(6):
+        portfolio = FAMILIES[family][2](seed)
+        packing = Packing(network_of(portfolio), objective)
+        workspace, candidate = packing.workspace(seed), random_candidate(packing, random.Random(seed))
+        decode(packing.packed, workspace.profile, candidate)
+        before = packing.network.completions(packing.solution(candidate))
+        assert justify(packing.packed, packing.mirror, workspace, candidate) == 0
+        after = packing.network.completions(packing.solution(candidate))
+        assert broken_rules(portfolio, packing, candidate) <= {"total"}
+        if objective == "makespan":
+            before, after = [max(before)], [max(after)]
+        assert all(new <= old for new, old in zip(after, before, strict=True))
+        gains += after != before
+    assert gains >= 3
+
+
+def test_with_plain_links_an_optimal_order_decodes_no_later():
+    for seed in range(60):
+        portfolio = tiny_portfolio(seed, plain=True)
+        if best := brute_force(portfolio, "makespan"):
+            packing = Packing(network_of(portfolio), "makespan")
+            exact, workspace = to_solution(packing.network, best[2]), packing.workspace(0)
+            candidate = packing.candidate_from(exact, workspace)
+            assert decode(packing.packed, workspace.profile, candidate) == 0
+            assert not broken_rules(portfolio, packing, candidate)
+            assert all(candidate.times[::2] <= exact.starts)
+
+
+def test_the_eligible_activity_with_the_lowest_key_goes_next():
+    packing = Packing(network_of(middling(0)), "makespan")
+    network, workspace, rng = packing.network, packing.workspace(0), random.Random(0)
+    for first, end in [(0, network.size), (5, 20), (7, 7), (30, network.size)]:
+        order = random_candidate(packing, rng).order
+        workspace.keys[:] = [rng.randrange(9) for _ in order]
+        expected, left = order[:first].tolist(), set(order[first:end].tolist())
+        while left:
+            eligible = [a for a in left if all(arc.predecessor not in left for arc in network.arcs_in[a])]
+            expected.append(min(eligible, key=lambda a: (workspace.keys[a], a)))
+            left.remove(expected[-1])
+        expected += order[end:].tolist()
+        express(packing.packed, workspace, order, first, end)
+        assert order.tolist() == expected
+
+
+def test_repair_brings_modes_within_the_totals():
+    needed = 0
+    for seed in range(10):
+        portfolio = hybrid.generate(projects=2, activities=20, nonrenewable=2, resource_strength=0.2, seed=seed)
+        packing = Packing(network_of(portfolio), "makespan")
+        workspace, candidate = packing.workspace(seed), random_candidate(packing, random.Random(seed))
+        needed += repair_totals(packing.packed, workspace, candidate.modes, 0) > 0
+        assert repair_totals(packing.packed, workspace, candidate.modes, 10**6) == 0
+        decode(packing.packed, workspace.profile, candidate)
+        assert not broken_rules(portfolio, packing, candidate)
+    assert needed >= 5
+
+
+def test_times_near_the_limit_do_not_wrap():
+    activities = [hybrid.Activity(str(n), duration=10**9, uses={"r": 10**12}) for n in range(40)]
+    portfolio = hybrid.Portfolio(
+        resources=[hybrid.Resource("r", 10**12)], projects=[hybrid.Project("p", activities, release=10**9)]
+    )
+    packing = Packing(network_of(portfolio), "makespan")
+    workspace, candidate = packing.workspace(0), packing.candidate()
+    decode(packing.packed, workspace.profile, candidate)
+    assert justify(packing.packed, packing.mirror, workspace, candidate) == 0
+    assert np.sort(candidate.times[::2]).tolist() == [n * 10**9 for n in range(1, 41)]
