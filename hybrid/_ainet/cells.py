@@ -32,7 +32,6 @@ class Cell(NamedTuple):
     candidate: Candidate
     rules: NDArray[np.uint8]  # [activity] its priority-rule gene
     pressures: Floats  # [renewable resource] see `guidance`
-    tolls: Floats  # [total] see `chain.Guide`
 
 
 def select(cells: Sequence[Cell], size: int, radius: float, unit: float) -> list[Cell]:

@@ -26,6 +26,7 @@ class Chain(NamedTuple):
     tally: Table  # TALLY [1]
     marks: Integers  # [activity] equal to the tally's stamp where it moves with the one in hand
     stakes: Floats  # [activity] its project's weight, if it is that project's last
+    tails: Floats  # [activity] the time that the makespan needs after its finish, as a rule
 
 
 class Guide(NamedTuple):
@@ -33,8 +34,6 @@ class Guide(NamedTuple):
 
     pace: Floats  # [activity] for each period of its finish
     price: Floats  # [mode] for choosing it
-    tolls: Floats  # [total] for each unit spent; maturing adapts them
-    reserves: Floats  # [total] the slack that the tolls aim for
 
 
 class Course(NamedTuple):
@@ -53,8 +52,6 @@ class Course(NamedTuple):
     mode_share: float  # of the moves
     pair_share: float  # of the mode changes: those that change a second activity's too
     shift_share: float  # of the mode changes: those that also move an activity
-    toll_step: float
-    toll_floor: float
     justifies: bool
 
 
@@ -62,8 +59,7 @@ def new_chain(packing: Packing) -> Chain:
     size = packing.network.size
     candidates = packing.candidate(), packing.candidate(), packing.candidate()
     return Chain(
-        *candidates, np.zeros(2, SCORE), np.zeros(1, TALLY), np.zeros(size, np.int64), np.zeros(size)
-    )
+        *candidates, np.zeros(2, SCORE), np.zeros(1, TALLY), np.zeros(size, np.int64), np.zeros(size), np.zeros(size))
 
 
 @step

@@ -46,6 +46,12 @@ class Grown(NamedTuple):
     work: int
 
 
+def reverse(candidate: Candidate) -> Candidate:
+    backward = candidate.order[::-1]
+    times = (candidate.times.max() - candidate.times.reshape(-1, 2)[:, ::-1]).ravel()
+    return Candidate(backward[np.argsort(times[::2][backward], kind="stable")], candidate.modes, times)
+
+
 class Nursery:
     def __init__(self, packing: Packing, rules: Sequence[str], tuning: Tuning) -> None:
         self.packing, self.tuning = packing, tuning
@@ -61,22 +67,32 @@ class Nursery:
         workspace, chain = self._own.workspace, self._own.chain
         trial, size = chain.trial, packing.network.size
         workspace.random[0] = clone.seed
-        genome = self._genome(np.random.default_rng(clone.seed), clone)
+        random = np.random.default_rng(clone.seed)
+        packed, mirror = packing.packed, packing.mirror
+        flip = packing.reversible and parent is not None and random.random() < self.tuning.pflip
+        if flip:
+            packed, mirror = mirror, packed
+            clone = clone._replace(parent=parent._replace(candidate=reverse(parent.candidate)), donor=clone.donor and clone.donor._replace(candidate=reverse(clone.donor.candidate)))
+        genome = self._genome(random, clone)
         trial.modes[:], workspace.keys[:] = genome.modes, genome.keys
-        express(packing.packed, workspace, trial.order, 0, size)
+        express(packed, workspace, trial.order, 0, size)
         excess = repair_totals(
             packing.packed, workspace, trial.modes, min(MOST_REPAIR_ATTEMPTS, REPAIR_ATTEMPTS * size)
         )
         pressures = self.guidance.next_pressures(parent.pressures if parent else self._pressures, trial.modes)
-        tolls = parent.tolls.copy() if parent else np.zeros(len(packing.nonrenewable))
         trial.times[1::2] = parent.candidate.times[1::2] if parent else genome.keys * size
-        guide = self.guidance.guide(trial, pressures, tolls)
-        mature(packing.packed, packing.mirror, workspace, chain, guide, self._course(clone, genome))
+        guide = self.guidance.guide(trial, pressures)
+        course = self._course(clone, genome)
+        mature(packed, mirror, workspace, chain, guide, course)
+        schedules, work, _ = chain.tally[0].item()
+        if flip:
+            trial.order[:], trial.modes[:], _ = reverse(chain.best)
+            mature(mirror, packed, workspace, chain, guide, course._replace(schedules=1))
         fitness = Fitness(excess, *chain.scores[BEST].item())
         cell = Cell(
-            fitness, Candidate(*(array.copy() for array in chain.best)), genome.rules, pressures, tolls
+            fitness, Candidate(*(array.copy() for array in chain.best)), genome.rules, pressures
         )
-        return Grown(cell, int(chain.tally[0]["schedules"]), int(chain.tally[0]["work"]))
+        return Grown(cell, schedules + flip, work)
 
     def _genome(self, random: Generator, clone: Clone) -> Genome:
         mutator = self._mutator
@@ -101,5 +117,5 @@ class Nursery:
         moves = min(t.moves, clone.work / ((end - first) * (20 + size / 15)), clone.schedules / (end - first))
         return Course(
             first, end, clone.schedules, clone.work, hot, hot * t.cool, unit * t.margin, unit * 0 + LATE_COST * max(1.0, float(self.packing.packed.projects["weight"].sum())),
-            int(t.reach), float(moves), float(t.pmode), float(t.ppair), float(t.pshift), float(t.tstep), unit * t.tfloor, bool(t.just),
+            int(t.reach), float(moves), float(t.pmode), float(t.ppair), float(t.pshift), bool(t.just),
         )  # fmt: skip

@@ -47,16 +47,40 @@ class Guidance:
         self.energy_unit = (
             self.time_unit / TUNED_DURATION * (weights[weights > 0].mean() if weights.any() else 1.0)
         )
-        totals, amounts = packed.costs["resource"], packed.costs["amount"]
-        counts = np.bincount(totals, minlength=len(packed.totals))
-        self._reserves = (
-            tuning.reserve * np.bincount(totals, amounts, len(packed.totals)) / np.maximum(counts, 1)
-        )
+        self._cost_modes = np.repeat(np.arange(len(durations)), packed.modes["end_cost"] - packed.modes["first_cost"])
+        self._cost_totals = packed.costs["resource"].astype(np.intp)
+        self._cost_shares = packed.costs["amount"] / np.maximum(packed.totals, 1)[self._cost_totals]
+        self._relax()
 
-    def first_pressures(self) -> Floats:
-        """How much each resource holds the portfolio back, as shares of 1."""
+    def first_pressures(self):
+        return self._pressures
+
+    def cheapest(self, burden):
+        least = np.minimum.reduceat(burden, self.first_modes)
+        ties = np.flatnonzero(burden == least[self.activity_of])
+        return ties[np.searchsorted(ties, self.first_modes)]
+
+    def _relax(self):
+        t, count = self._tuning, len(self.activity_of)
         loads = np.bincount(self._resources, self._work, self._resource_count)
-        return _shares(_shares(loads) ** FIRST_PRESSURE_POWER)
+        pressures = _shares(_shares(loads) ** FIRST_PRESSURE_POWER)
+        durations = self._packed.modes["duration"]
+        self.haste = t.gam * durations * self.work(pressures).sum() / max(1, durations.sum())
+        self.toll = np.zeros(count)
+        totals = len(self._packed.totals)
+        scale = self.work(pressures)[self.first_modes].sum() or 1.0
+        tolls = np.full(totals, 0.1 * scale / max(1, totals))
+        steps = 150 if count > len(self.first_modes) else 0
+        for step in range(steps):
+            self.toll = np.bincount(self._cost_modes, self._cost_shares * tolls[self._cost_totals], count)
+            chosen = np.zeros(count)
+            chosen[self.cheapest(self.work(pressures) + self.haste + self.toll)] = 1
+            rate = 3 * 0.1 ** (step / steps)
+            spent = np.bincount(self._cost_totals, self._cost_shares * chosen[self._cost_modes], totals)
+            tolls *= np.exp(np.clip(2 * rate * (spent - 1), -1, 1))
+            loads = np.bincount(self._resources, self._work * chosen[self._modes], self._resource_count)
+            pressures = _shares(pressures * np.exp(rate * loads / (loads.max(initial=0) or 1.0)))
+        self._pressures = pressures * (1 - t.even) + t.even * _shares(_shares(loads) ** FIRST_PRESSURE_POWER)
 
     def next_pressures(self, pressures: Floats, modes: Indices) -> Floats:
         """A step of dual ascent: pressure flows to the resources that these modes load the most."""
@@ -76,12 +100,12 @@ class Guidance:
     def completions(self, candidate: Candidate) -> Integers:
         return np.maximum.reduceat(candidate.times[1::2], self._first_members)
 
-    def guide(self, candidate: Candidate, pressures: Floats, tolls: Floats) -> Guide:
+    def guide(self, candidate: Candidate, pressures: Floats) -> Guide:
         """For a candidate whose times are known, if only roughly."""
         tuning, work = self._tuning, self.work(pressures)
         if self._packed.by_makespan:
             pace = (1 - tuning.wp) / len(candidate.order) + tuning.wp * _shares(work[candidate.modes])
-            return Guide(tuning.alpha * pace, tuning.beta * work, tolls, self._reserves)
+            return Guide(tuning.alpha * pace, tuning.beta * (work + tuning.lptoll * self.toll))
         projects, completions = self._packed.projects, self.completions(candidate)
         weights = projects["weight"] * np.where(
             completions - projects["due"] >= projects["floor"], 1, IN_TIME_WEIGHT
@@ -89,8 +113,8 @@ class Guidance:
         last_first = np.argsort(-completions, kind="stable")
         waiting = np.empty(len(weights))
         waiting[last_first] = np.cumsum(weights[last_first]) + (tuning.r0 - 1) * weights[last_first]
-        price = tuning.beta * work * waiting[self.project_of][self.activity_of]
-        return Guide(tuning.alpha * (weights / self._sizes)[self.project_of], price, tolls, self._reserves)
+        price = tuning.beta * (work + tuning.lptoll * self.toll) * waiting[self.project_of][self.activity_of]
+        return Guide(tuning.alpha * (weights / self._sizes)[self.project_of], price)
 
 
 def _shares(amounts: Floats) -> Floats:

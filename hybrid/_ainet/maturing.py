@@ -17,6 +17,7 @@ from hybrid._decoding.justifying import JUSTIFYING_PASSES, justify
 from hybrid._decoding.ordering import sort_by_start
 from hybrid._decoding.serial import book, clear, decode, lateness, measure, place
 from hybrid._decoding.totals import tally
+from hybrid._decoding.vectors import keep_rolled
 
 WORK_OF_A_MOVE = 3  # choosing one costs about as much as placing this many activities
 WORK_OF_A_PASS = 2  # for each activity, with the sorting and copying around it
@@ -38,7 +39,6 @@ def mature(
         if spent.work >= course.work:
             break
         _sweep(packed, workspace, chain, guide, course)
-        _adapt_tolls(packed, workspace, guide, course)
 
 
 @inlined
@@ -90,16 +90,21 @@ def _note_if_best(chain: Chain, late: int, value: int, makespan: int, energy: fl
         copy_candidate(chain.trial, chain.best)
 
 
-@inlined
-def _adapt_tolls(packed: Packed, workspace: Workspace, guide: Guide, course: Course) -> None:
-    """A total that is used up blocks most mode changes, so its toll rises until some slack is free."""
-    for total in range(len(guide.tolls)):
-        if packed.totals[total] - workspace.spent[total] < guide.reserves[total]:
-            guide.tolls[total] = (
-                max(guide.tolls[total], course.toll_floor / guide.reserves[total]) * course.toll_step
-            )
-        else:
-            guide.tolls[total] /= course.toll_step
+@step
+def _find_tails(packed: Packed, chain: Chain) -> None:
+    """The longest chain of links after each activity, in the modes that the sweep starts with."""
+    order, times, tails = chain.trial.order, chain.trial.times, chain.tails
+    for activity in range(len(order)):
+        tails[activity] = 0
+    for position in range(len(order) - 1, -1, -1):
+        activity = order[position]
+        row = packed.activities[activity]
+        for index in range(row.first_link, row.end_link):
+            keep_rolled()
+            link = packed.links[index]
+            own = times[2 * activity + 1] - times[2 * activity + link.to_finish]
+            theirs = times[link.source | 1] - times[link.source]
+            tails[link.source >> 1] = max(tails[link.source >> 1], link.lag + own - theirs + tails[activity])
 
 
 @inlined
@@ -108,6 +113,8 @@ def _sweep(packed: Packed, workspace: Workspace, chain: Chain, guide: Guide, cou
     done = min(1.0, max(spent.work / course.work, spent.schedules / course.schedules))
     temperature = course.hot * (course.cold / course.hot) ** done
     spent.work += course.end
+    if packed.by_makespan:
+        _find_tails(packed, chain)
     for position in range(course.end):
         if position >= course.first:
             for _ in range(int(course.moves + uniform(workspace.random))):
@@ -141,10 +148,12 @@ def _try_move(
             return
         end = last + 1
     new_modes = end > position
+    telling = end
     if not new_modes or uniform(workspace.random) < course.shift_share:
-        end = max(end, shift(packed, workspace, chain, course, position))
+        telling, shifted = shift(packed, workspace, chain, course, position)
+        end = max(end, shifted)
     placed, accepted = _judge(
-        packed, workspace, chain, guide, course, position, end, new_modes, rise, allowance
+        packed, workspace, chain, guide, course, position, end if new_modes else telling, new_modes, rise, allowance
     )
     spent.schedules += 1
     spent.work += placed - position
@@ -194,7 +203,7 @@ def _judge(
         late += later
         rise += guide.pace[activity] * delay
         staked += chain.stakes[activity] * delay
-        if finish + row.tail > longest:
+        if finish + chain.tails[activity] > longest:
             return position, False
         if position >= end:
             if not changed:

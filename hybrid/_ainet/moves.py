@@ -17,17 +17,22 @@ CARRY_SHARE = 0.3  # of the pushes: those that take successors along and do not 
 
 
 @inlined
-def shift(packed: Packed, workspace: Workspace, chain: Chain, course: Course, position: int) -> int:
-    """Pull a later activity here, or push this one later. Returns the end of the changed positions."""
+def shift(packed: Packed, workspace: Workspace, chain: Chain, course: Course, position: int) -> tuple[int, int]:
+    """Pull a later activity here with its predecessors, or push this one later.
+
+    Returns two positions. If no time changes up to the first, none changes at all: what is pulled
+    ahead but starts as before takes no room from anything. The order has changed up to the second.
+    """
     size = len(chain.trial.order)
     if position + 1 == size:
-        return size
+        return size, size
     other = between(workspace.random, position + 1, min(size, position + 2 + course.reach))
     chain.tally[0].stamp += 1
     draw = 2 * uniform(workspace.random)
     if draw > 1:
-        return _pull(packed, workspace, chain, position, other)
-    return _push(packed, workspace, chain, position, other, draw < CARRY_SHARE)
+        return position + _pull(packed, workspace, chain, position, other), other + 1
+    end = _push(packed, workspace, chain, position, other, draw < CARRY_SHARE)
+    return end, end
 
 
 @inlined
@@ -49,7 +54,7 @@ def _pull(packed: Packed, workspace: Workspace, chain: Chain, position: int, sou
     for index in range(carried):
         keep_rolled()
         order[position + index] = workspace.spare[carried - 1 - index]
-    return source + 1
+    return carried
 
 
 @inlined
@@ -92,15 +97,6 @@ def _other_mode(packed: Packed, random: State, activity: int, mode: int) -> int:
 
 
 @inlined
-def _charge(packed: Packed, guide: Guide, mode: int) -> float:
-    charge: float = guide.price[mode]
-    for index in range(packed.modes[mode].first_cost, packed.modes[mode].end_cost):
-        keep_rolled()
-        charge += guide.tolls[packed.costs[index].resource] * packed.costs[index].amount
-    return charge
-
-
-@inlined
 def set_mode(packed: Packed, workspace: Workspace, chain: Chain, activity: int, mode: int) -> int:
     """Returns by how much the excess over the totals grows."""
     growth = switch(packed, workspace.spent, chain.trial.modes[activity], mode)
@@ -127,7 +123,7 @@ def change_modes(
     activity = order[position]
     mode = _other_mode(packed, random, activity, kept[activity])
     growth = set_mode(packed, workspace, chain, activity, mode)
-    rise = _charge(packed, guide, mode) - _charge(packed, guide, kept[activity])
+    rise = guide.price[mode] - guide.price[kept[activity]]
     if growth <= 0 and rise <= most and uniform(random) >= course.pair_share:
         return position, rise
     for _ in range(PARTNER_TRIES):
@@ -137,7 +133,7 @@ def change_modes(
         if other == position or not has_choice(packed, partner):
             continue
         mode = _other_mode(packed, random, partner, kept[partner])
-        total = rise + _charge(packed, guide, mode) - _charge(packed, guide, kept[partner])
+        total = rise + guide.price[mode] - guide.price[kept[partner]]
         if total <= most:
             if growth + set_mode(packed, workspace, chain, partner, mode) <= 0:
                 return other, total

@@ -45,10 +45,8 @@ class Mutator:
         guidance, tuning = self._guidance, self._tuning
         work = guidance.work(pressures)
         if modes is None:
-            burden = (work + 0.02 * self._packed.modes["duration"]) * random.lognormal(
-                0, tuning.mnoise, len(work)
-            )
-            modes = np.lexsort((burden, guidance.activity_of))[guidance.first_modes].astype(np.uint32)
+            burden = (work + guidance.haste) * random.lognormal(0, tuning.mnoise, len(work)) + guidance.toll
+            modes = guidance.cheapest(burden).astype(np.uint32)
         rules = self._draw_rules(random, self._size)
         keys = self._priorities[rules, modes] + tuning.noise * random.random(self._size)
         if not self._packed.by_makespan:

@@ -63,9 +63,10 @@ class Search:
         return self.packing.hopeless or self._left < 1 or self.board.clock.expired
 
     def first_schedule(self) -> None:
-        """One decoding, justified, before the threads are shared out."""
-        if not self.over:
-            self._grow([Clone(seed=int(self._random.integers(2**63)), solution=self._start)])
+        """One decoding, justified. It is made even if loading the libraries used up a short limit."""
+        if not self.packing.hopeless and self.board.clock.limit > 0:
+            seed = int(self._random.integers(2**63))
+            self._take(self.nursery.grow(Clone(seed=seed, schedules=int(min(self._left, 3)), solution=self._start)))
             self._post()
 
     def season(self, share: float, between_generations: Callable[[float], None] | None = None) -> None:
@@ -124,15 +125,18 @@ class Search:
             if grown is None:
                 continue
             cells.append(grown.cell)
-            self._left -= grown.schedules
-            self.board.count(grown.schedules)
-            if self.champion is None or grown.cell.fitness[:4] < self.champion.fitness[:4]:
-                self.champion, self._unposted = grown.cell, True
+            self._take(grown)
             if not self.board.repeatable and self.board.clock.elapsed >= self._next_post:
                 self._post()
         if self.board.repeatable:
             self._post()
         return cells
+
+    def _take(self, grown: Grown) -> None:
+        self._left -= grown.schedules
+        self.board.count(grown.schedules)
+        if self.champion is None or grown.cell.fitness[:4] < self.champion.fitness[:4]:
+            self.champion, self._unposted = grown.cell, True
 
     def _grow_in_time(self, clone: Clone) -> Grown | None:
         return None if self.board.clock.expired else self.nursery.grow(clone)

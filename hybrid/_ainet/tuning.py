@@ -39,8 +39,12 @@ class Tuning:
     local: float = 1
     peak: float = 0
     pnoise: float = 0.2
+    pflip: float = 0.5
     projend: float = 0.6
+    gam: float = 0.2
+    lptoll: float = 0.5
+    even: float = 0.3
 
 
-MAKESPAN = Tuning(sweeps=3, gens=40)
-SUM = Tuning(t0=4, t1=0.5, cool=0.5, reach=30, margin=3, alpha=0.3, beta=0.7, wp=0, radius=1, pcross=0.1)
+MAKESPAN = Tuning(wp=1, t0=.6, t1=.2, sweeps=6, gens=60, pcross=.8, tour=2, shrink=.2, radius=.3, margin=.1, alpha=1.2, beta=1, cool=.15, noise=.1, ppair=.4, eta=0, mnoise=.2, pproj=0)
+SUM = Tuning(t0=7, t1=.4, cool=.4, sweeps=3, gens=100, reach=50, margin=1, alpha=.1, beta=.5, wp=0, radius=1, pcross=.4, pmode=.4, moves=3, pnoise=.1, pshift=.1, ppair=.4, shrink=.1, mnoise=.3, eta=0)

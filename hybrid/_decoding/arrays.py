@@ -26,7 +26,6 @@ def _record(**fields: Any) -> np.dtype[np.void]:
 
 ACTIVITY = _record(
     earliest="i8",
-    tail="i8",  # the least time from its finish to the end of all work
     project="u4",
     first_mode="u4",
     end_mode="u4",

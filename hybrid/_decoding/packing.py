@@ -22,6 +22,7 @@ from hybrid._problem.objectives import Objective
 class Packing:
     """`packed` is the problem, and `mirror` the same with time running backwards from the horizon.
 
+    Where `reversible` is set, the two are the same problem: a schedule of one is a schedule of the other.
     Where `hopeless` is set, an activity fits in none of its modes and decodings mean nothing.
     Without `drop_dominated`, every mode that fits is kept, as is needed to decode any given schedule.
     """
@@ -37,6 +38,9 @@ class Packing:
         self._layout = on_grid if on_grid.suits(longest) else SkylineLayout(network, self.renewable)
         self.packed = self._pack(objective)
         self.mirror = self._reflect()
+        self.dated = any(a.deadline is not None or a.fixed_start is not None for a in network.activities)
+        timeless = not (self.dated or any(network.earliest) or any(r.changes for r in network.resources))
+        self.reversible = timeless and self.packed.by_makespan and self.packed.plain_links
 
     def workspace(self, *seeds: int) -> Workspace:
         size = self.network.size
@@ -102,7 +106,6 @@ class Packing:
         activities = np.zeros(network.size, arrays.ACTIVITY)
         activities["earliest"] = network.earliest
         activities["project"] = network.project_of
-        activities["tail"] = self._tails()
         _fill_ranges(activities, "mode", self.kept)
         projects, ends = self._projects(objective)
         return Packed(
@@ -130,7 +133,11 @@ class Packing:
             for arcs in self.network.arcs_out
         ]
         links, successors = _fill_marks(activities, reversed_arcs, Dsm(self.network).rows)
-        return self.packed._replace(activities=activities, links=links, successors=successors)
+        projects = self.packed.projects.copy()
+        ends = self._ends(projects, self.network.arcs_in)
+        return self.packed._replace(
+            activities=activities, links=links, successors=successors, projects=projects, ends=ends
+        )
 
     def _modes(self) -> Table:
         network = self.network
@@ -149,19 +156,6 @@ class Packing:
         modes["latest_start"] = np.minimum(deadlines - modes["duration"], fixed)
         return modes
 
-    def _tails(self) -> list[int]:
-        network = self.network
-        shortest = [
-            min(own[n].duration for n in kept) for own, kept in zip(network.options, self.kept, strict=True)
-        ]
-        tails = [0] * network.size
-        for activity in reversed(network.topological_order):
-            for arc in network.arcs_out[activity]:
-                if arc.from_finish:
-                    run = 0 if arc.to_finish else shortest[arc.successor]
-                    tails[activity] = max(tails[activity], arc.lag + run + tails[arc.successor])
-        return tails
-
     def _projects(self, objective: Objective) -> tuple[Table, Indices]:
         network = self.network
         projects = np.zeros(len(network.projects), arrays.PROJECT)
@@ -170,16 +164,20 @@ class Packing:
                 row["weight"], row["due"], row["floor"] = project.weight, project.release + path, -NEVER
             elif objective == "total-tardiness" and project.due is not None:
                 row["weight"], row["due"] = project.weight, project.due
+        return projects, self._ends(projects, network.arcs_out)
+
+    def _ends(self, projects: Table, onward: list[list[Arc]]) -> Indices:
+        """The activities that no plain link carries on from, within their project."""
+
+        def carries_on(arc: Arc, members: range) -> bool:
+            return _is_plain(arc) and arc.predecessor in members and arc.successor in members
+
         ends = [
-            [
-                a
-                for a in members
-                if not any(_is_plain(arc) and arc.successor in members for arc in network.arcs_out[a])
-            ]
-            for members in network.members
+            [activity for activity in members if not any(carries_on(arc, members) for arc in onward[activity])]
+            for members in self.network.members
         ]
         _fill_ranges(projects, "end", ends)
-        return projects, np.array(list(chain.from_iterable(ends)), np.uint32)
+        return np.array(list(chain.from_iterable(ends)), np.uint32)
 
 
 def _is_plain(arc: Arc) -> bool:

@@ -27,7 +27,7 @@ def first_fit(packed: Packed, profile: Profile, mode: Record, earliest: int) -> 
     """The first start from `earliest` with room for the mode; above the horizon if there is none."""
     if packed.on_grid:
         return grid.first_fit(packed, profile, mode, earliest)
-    return skyline.first_fit(packed, profile, mode, earliest)
+    return skyline.first_fit(packed.uses, profile.skylines, profile.segments, mode, earliest, packed.horizon)
 
 
 @inlined
@@ -37,7 +37,7 @@ def book(packed: Packed, profile: Profile, mode: Record, start: int, sign: int) 
         if packed.on_grid:
             grid.add(packed, profile, mode, start, sign)
         else:
-            skyline.add(packed, profile, mode, start, sign)
+            skyline.add(packed.uses, profile.skylines, profile.segments, mode, start, sign)
 
 
 @inlined

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from hybrid._decoding.arrays import NEVER, Packed, Profile, Record, Table
-from hybrid._decoding.compiling import inlined
+from hybrid._decoding.arrays import NEVER, Profile, Record, Table
+from hybrid._decoding.compiling import inlined, step
 from hybrid._decoding.vectors import keep_rolled
 
 GALLOP = 8  # most bookings are near the end, so the search for a time steps back from there
@@ -38,15 +38,14 @@ def _locate(segments: Table, skyline: Record, time: int) -> int:
     return low
 
 
-@inlined
-def first_fit(packed: Packed, profile: Profile, mode: Record, earliest: int) -> int:
-    segments = profile.segments
+@step
+def first_fit(uses: Table, skylines: Table, segments: Table, mode: Record, earliest: int, horizon: int) -> int:
     start = earliest
     index = np.int64(mode.first_use)
-    unchecked = uses = np.int64(mode.end_use) - index
+    unchecked = count = np.int64(mode.end_use) - index
     while unchecked:
-        use = packed.uses[index]
-        skyline = profile.skylines[use.row]
+        use = uses[index]
+        skyline = skylines[use.row]
         guards, limit, tried = skyline.guards, use.limit, start
         segment = _locate(segments, skyline, start)
         while True:
@@ -55,9 +54,9 @@ def first_fit(packed: Packed, profile: Profile, mode: Record, earliest: int) -> 
             if until - start >= mode.duration or until == NEVER:
                 break
             segment += 1
-        if start > packed.horizon:
+        if start > horizon:
             return NEVER
-        unchecked = unchecked - 1 if start == tried else uses - 1
+        unchecked = unchecked - 1 if start == tried else count - 1
         index = index + 1 if index + 1 < mode.end_use else np.int64(mode.first_use)
     return start
 
@@ -84,13 +83,12 @@ def _merge_if_level(segments: Table, skyline: Record, segment: int) -> None:
             _at(segments, index).load = _at(segments, index + 1).load
 
 
-@inlined
-def add(packed: Packed, profile: Profile, mode: Record, start: int, sign: int) -> None:
-    segments = profile.segments
+@step
+def add(uses: Table, skylines: Table, segments: Table, mode: Record, start: int, sign: int) -> None:
     finish = start + mode.duration
     for index in range(mode.first_use, mode.end_use):
-        use = packed.uses[index]
-        skyline = profile.skylines[use.row]
+        use = uses[index]
+        skyline = skylines[use.row]
         first = _locate(segments, skyline, start)
         if _at(segments, first).time < start:
             _split(segments, skyline, first, start)
