@@ -1,4 +1,4 @@
-"""The network's cells, and how alike they are."""
+"""The network's cells, and their selection with suppression by affinity."""
 
 from __future__ import annotations
 
@@ -8,7 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hybrid._decoding.arrays import Candidate, Floats
+from hybrid._decoding.arrays import Candidate, Floats, Indices, Integers
+from hybrid._decoding.compiling import kernel
+
+RuleGenes = NDArray[np.uint8]  # [activity] -> row of the priority table
 
 
 class Fitness(NamedTuple):
@@ -30,28 +33,45 @@ class Cell(NamedTuple):
 
     fitness: Fitness
     candidate: Candidate
-    rules: NDArray[np.uint8]  # [activity] its priority-rule gene
-    pressures: Floats  # [renewable resource] see `guidance`
+    rules: RuleGenes
+
+    def reversed(self) -> Cell:
+        return self._replace(candidate=reverse(self.candidate))
 
 
-def select(cells: Sequence[Cell], size: int, radius: float, unit: float) -> list[Cell]:
+def reverse(candidate: Candidate) -> Candidate:
+    """The same schedule with time running backwards from its end. For plain links only."""
+    backward = candidate.order[::-1]
+    times = (candidate.times.max() - candidate.times.reshape(-1, 2)[:, ::-1]).ravel()
+    return Candidate(backward[np.argsort(times[::2][backward], kind="stable")], candidate.modes, times)
+
+
+def select(cells: Sequence[Cell], size: int, radius: float, time_unit: float) -> list[Cell]:
     """The `size` fittest cells, best first, suppressing each that lies within `radius` of a fitter one.
 
-    The distance is the mean, over activities, of the difference in start in `unit`s plus 1 for another
-    mode. Under total delay, that mostly tells one order of the projects from another. Where too few
-    cells are left, the most distant of the suppressed come back.
+    The distance is the mean, over activities, of the difference in start in time units, plus 1 for
+    another mode. Under total delay it mostly tells one order of the projects from another. Where too
+    few cells are left, the most distant of the suppressed come back, but never a copy.
     """
     ranked = sorted(cells, key=lambda cell: cell.fitness)
-    starts = np.array([cell.candidate.times[::2] for cell in ranked], np.float32) / np.float32(unit)
+    starts = np.array([cell.candidate.times[::2] for cell in ranked])
     modes = np.array([cell.candidate.modes for cell in ranked])
     nearest = np.full(len(ranked), np.inf)
-    chosen = []
-    for _ in range(min(size, len(ranked))):
+    chosen: list[int] = []
+    while len(chosen) < size and nearest.any():
         clear = nearest > radius
-        index = int(clear.argmax() if clear.any() else nearest.argmax())
-        if nearest[index] <= 0:
-            break
-        chosen.append(index)
-        distances = np.abs(starts - starts[index]).sum(axis=1) + (modes != modes[index]).sum(axis=1)
-        nearest = np.minimum(nearest, distances / modes.shape[1])
+        chosen.append(int(clear.argmax() if clear.any() else nearest.argmax()))
+        _approach(nearest, starts, modes, chosen[-1], time_unit)
     return [ranked[index] for index in sorted(chosen)]
+
+
+@kernel
+def _approach(nearest: Floats, starts: Integers, modes: Indices, chosen: int, time_unit: float) -> None:
+    """Lower each cell's `nearest` to its distance from the chosen one."""
+    cells, size = starts.shape
+    for cell in range(cells):
+        shifts, changes = 0, 0
+        for activity in range(size):
+            shifts += abs(starts[cell, activity] - starts[chosen, activity])
+            changes += modes[cell, activity] != modes[chosen, activity]
+        nearest[cell] = min(nearest[cell], (shifts / time_unit + changes) / size)

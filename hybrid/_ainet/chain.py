@@ -39,8 +39,6 @@ class Guide(NamedTuple):
 class Course(NamedTuple):
     """What one call to `mature` does. Energies are in the objective's unit."""
 
-    first: int  # the stretch of the order where moves begin
-    end: int
     schedules: int  # it ends after this many, or after this much work
     work: int
     hot: float  # the temperature at its start and at its end

@@ -19,6 +19,7 @@ from hybrid._decoding.serial import book, clear, decode, lateness, measure, plac
 from hybrid._decoding.totals import tally
 from hybrid._decoding.vectors import keep_rolled
 
+MOST_OVERRUN = 2  # times the course's work, to finish a sweep
 WORK_OF_A_MOVE = 3  # choosing one costs about as much as placing this many activities
 WORK_OF_A_PASS = 2  # for each activity, with the sorting and copying around it
 
@@ -112,18 +113,17 @@ def _sweep(packed: Packed, workspace: Workspace, chain: Chain, guide: Guide, cou
     trial, spent = chain.trial, chain.tally[0]
     done = min(1.0, max(spent.work / course.work, spent.schedules / course.schedules))
     temperature = course.hot * (course.cold / course.hot) ** done
-    spent.work += course.end
+    spent.work += len(trial.order)
     if packed.by_makespan:
         _find_tails(packed, chain)
-    for position in range(course.end):
-        if position >= course.first:
-            for _ in range(int(course.moves + uniform(workspace.random))):
-                if spent.schedules < course.schedules:
-                    allowance = -temperature * math.log(1.0 - uniform(workspace.random))
-                    _try_move(packed, workspace, chain, guide, course, position, allowance)
+    for position in range(len(trial.order)):
+        for _ in range(int(course.moves + uniform(workspace.random))):
+            if spent.schedules < course.schedules and spent.work < MOST_OVERRUN * course.work:
+                allowance = -temperature * math.log(1.0 - uniform(workspace.random))
+                _try_move(packed, workspace, chain, guide, course, position, allowance)
         activity = trial.order[position]
         book(packed, workspace.profile, packed.modes[trial.modes[activity]], trial.times[2 * activity], 1)
-    clear(packed, workspace.profile, trial, course.end)
+    clear(packed, workspace.profile, trial, len(trial.order))
 
 
 @inlined

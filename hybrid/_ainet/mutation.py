@@ -10,113 +10,126 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
-from hybrid._ainet.cells import Cell
+from hybrid._ainet.cells import Cell, RuleGenes
 from hybrid._ainet.guidance import Guidance
 from hybrid._ainet.tuning import Tuning
 from hybrid._decoding.arrays import Floats, Indices
 from hybrid._decoding.packing import Packing
 from hybrid._decoding.rules import priority_table
+from hybrid._problem.network import Network, Solution
+
+FAVOURED_SHARE = 0.8  # of new rule genes are one rule: a mix of rules in equal parts is mostly noise
+STRETCH = 4, 36  # the shortest that is rebuilt, and the longest, in the least fit cell
+RELEASE_WEIGHT = 0.3  # beside a project's work, in the first order of the projects
+PROJECT_NOISE = 0.1
+DATES_FIRST_SHARE = 0.7  # of the fresh cells
 
 
 class Genome(NamedTuple):
     modes: Indices
-    rules: NDArray[np.uint8]
-    keys: Floats  # [activity] about where it stands in the order
-    first: int  # the stretch of the order that was disturbed
-    end: int
+    rules: RuleGenes
+    keys: Floats  # [activity] lower goes first
 
 
 class Mutator:
     def __init__(self, packing: Packing, guidance: Guidance, rules: Sequence[str], tuning: Tuning) -> None:
-        self._packed, self._guidance, self._tuning = packing.packed, guidance, tuning
+        self._packing, self._guidance, self._tuning = packing, guidance, tuning
         self._size = packing.network.size
         self._priorities = priority_table(packing.network, rules)[:, packing.packed.modes["column"]]
         self._releases = np.array([project.release for project in packing.network.projects])
+        self._latest_starts = _latest_starts(packing.network) if packing.dated else None
 
     def unchanged(self, cell: Cell) -> Genome:
         keys = np.empty(self._size)
         keys[cell.candidate.order] = np.arange(self._size)
-        return Genome(cell.candidate.modes, cell.rules, keys, 0, self._size)
+        return Genome(cell.candidate.modes, cell.rules, keys)
 
-    def fresh(self, random: Generator, pressures: Floats, modes: Indices | None) -> Genome:
-        """Random rule genes that favour one rule, and light modes unless `modes` are given."""
-        guidance, tuning = self._guidance, self._tuning
-        work = guidance.work(pressures)
+    def adopt(self, random: Generator, solution: Solution) -> Genome:
+        modes = self._packing.mode_rows(solution.modes)
+        return Genome(modes, self._draw_rules(random, self._size), self._packing.start_keys(solution, modes))
+
+    def fresh(self, random: Generator, modes: Indices | None) -> Genome:
+        """Random rule genes, and modes that are cheap in the relaxation unless `modes` are given."""
+        relaxation, tuning = self._guidance.relaxation, self._tuning
         if modes is None:
-            burden = (work + guidance.haste) * random.lognormal(0, tuning.mnoise, len(work)) + guidance.toll
-            modes = guidance.cheapest(burden).astype(np.uint32)
+            noise = random.lognormal(0, tuning.mode_noise, len(relaxation.work))
+            modes = relaxation.cheapest((relaxation.work + relaxation.haste) * noise + relaxation.toll)
         rules = self._draw_rules(random, self._size)
-        keys = self._priorities[rules, modes] + tuning.noise * random.random(self._size)
-        if not self._packed.by_makespan:
-            keys += self._project_ranks(random, work[modes])[guidance.project_of]
-        return Genome(modes, rules, keys, 0, self._size)
+        keys = self._priorities[rules, modes] + tuning.key_noise * random.random(self._size)
+        if not self._packing.packed.by_makespan:
+            keys += self._project_ranks(random, relaxation.work[modes])[self._guidance.project_of]
+        if self._latest_starts is not None and random.random() < DATES_FIRST_SHARE:
+            keys[np.lexsort((keys, self._latest_starts))] = np.arange(self._size)
+        return Genome(modes, rules, keys)
 
-    def rebuild_stretch(self, random: Generator, cell: Cell) -> Genome:
-        """Mutate the rule genes along a stretch of the order, and let them order it anew."""
-        genome = self.unchanged(cell)
-        length = min(self._size, int(random.integers(4, 5 + int(self._tuning.stretch * 100))))
+    def rebuild_stretch(self, random: Generator, cell: Cell, unfitness: float) -> Genome:
+        """Mutate half of the rule genes along a stretch of the order, and let the genes order it anew."""
+        modes, rules, keys = self.unchanged(cell)
+        shortest, longest = STRETCH
+        length = min(self._size, shortest + int((longest - shortest) * (1 + unfitness) / 2 * random.random()))
         first = int(random.integers(self._size - length + 1))
         stretch = cell.candidate.order[first : first + length]
-        rules = cell.rules.copy()
-        rules[stretch] = np.where(
-            random.random(length) < 0.5, rules[stretch], self._draw_rules(random, length)
-        )
-        genome.keys[stretch] = first + (length - 1) * self._priorities[rules[stretch], genome.modes[stretch]]
-        return genome._replace(rules=rules, first=first, end=first + length)
+        rules = rules.copy()
+        rules[stretch] = np.where(random.random(length) < 0.5, rules[stretch], self._draw_rules(random, length))
+        keys[stretch] = first + (length - 1) * self._priorities[rules[stretch], modes[stretch]]
+        return Genome(modes, rules, keys)
 
     def convert(self, random: Generator, cell: Cell, donor: Cell) -> Genome:
-        """Gene conversion: keep a stretch of the cell's order, and take the rest from the donor.
+        """Gene conversion, which is Hartmann's (1998) two-point crossover.
 
-        What comes before the stretch in the cell still does, as in a two-point crossover.
+        A stretch of the order is refilled with the donor's first activities that are not before it,
+        with their genes. The rest follow as they were.
         """
         own, other = self.unchanged(cell), self.unchanged(donor)
         first, end = np.sort(random.integers(self._size + 1, size=2))
-        inside = (own.keys >= first) & (own.keys < end)
-        if self._tuning.peak == 1:
-            keys = np.where(inside, own.keys, other.keys) + self._size * (
-                (own.keys >= first) * 1.0 + (own.keys >= end)
-            )
-        else:
-            rest = np.flatnonzero(own.keys >= first)
-            rest = rest[np.argsort(other.keys[rest])]
-            inside = np.ones(self._size, bool)
-            inside[rest[: end - first]] = False
-            keys = own.keys + np.where(own.keys >= first, 2 * self._size, 0)
-            keys[rest[: end - first]] = first + np.arange(end - first)
-        modes, rules = np.where(inside, own.modes, other.modes), np.where(inside, own.rules, other.rules)
-        return Genome(modes, rules, keys, 0, self._size)
+        taken = donor.candidate.order[own.keys[donor.candidate.order] >= first][: end - first]
+        modes, rules, keys = own.modes.copy(), own.rules.copy(), own.keys
+        keys[keys >= first] += self._size
+        modes[taken], rules[taken], keys[taken] = other.modes[taken], other.rules[taken], np.arange(first, end)
+        return Genome(modes, rules, keys)
 
     def move_project(self, random: Generator, cell: Cell) -> Genome:
         """Move one project a few places in the order of completions. Each takes over another's positions."""
-        genome, project_of = self.unchanged(cell), self._guidance.project_of
+        genome, order = self.unchanged(cell), cell.candidate.order
         ranking = np.argsort(self._guidance.completions(cell.candidate), kind="stable")
         span = min(len(ranking), 1 + int(random.geometric(0.5)))
         places = ranking[int(random.integers(len(ranking) - span + 1)) :][:span]
-        order = cell.candidate.order
-        positions = {project: np.flatnonzero(project_of[order] == project) for project in places}
+        owners = self._guidance.project_of[order]
+        positions = {project: np.flatnonzero(owners == project) for project in places}
         for project, place in zip(np.roll(places, random.choice((-1, 1))), places, strict=True):
             own, target = positions[project], positions[place]
             along = np.linspace(0, len(target) - 1, len(own))
             genome.keys[order[own]] = np.interp(along, np.arange(len(target)), target)
-        touched = np.concatenate(list(positions.values()))
-        return genome._replace(first=int(touched.min()), end=int(touched.max()) + 1)
+        return genome
 
-    def _draw_rules(self, random: Generator, count: int) -> NDArray[np.uint8]:
+    def _draw_rules(self, random: Generator, count: int) -> RuleGenes:
         choices = len(self._priorities)
-        favoured = random.random(count) < 0.8
-        return np.where(favoured, random.integers(choices), random.integers(choices, size=count)).astype(
-            np.uint8
-        )
+        favoured = random.random(count) < FAVOURED_SHARE
+        return np.where(favoured, random.integers(choices), random.integers(choices, size=count)).astype(np.uint8)
 
     def _project_ranks(self, random: Generator, work: Floats) -> Floats:
-        """Least weighted work first, or the earliest due date, with noise."""
-        projects = self._packed.projects
-        own = np.bincount(self._guidance.project_of, work) + 0.3 * self._releases
-        urgency = (own + 1e-9) / np.maximum(projects["weight"], 1e-9)
-        if (projects["floor"] == 0).all() and random.random() < 0.5:
-            urgency = np.where(projects["weight"] > 0, projects["due"] + 1, np.inf)
-        return np.argsort(
-            np.argsort(urgency * random.lognormal(0, self._tuning.pnoise * random.random(), len(own)))
-        ).astype(float)
+        """Least work for its weight first or, in half of the cells under tardiness, earliest due."""
+        projects = self._packing.packed.projects
+        burden = np.bincount(self._guidance.project_of, work) + RELEASE_WEIGHT * self._releases
+        burden = burden / np.maximum(projects["weight"], 1)
+        if not projects["floor"].any() and random.random() < 0.5:
+            burden = projects["due"].astype(float)
+        burden *= random.lognormal(0, PROJECT_NOISE * random.random(), len(burden))
+        return np.argsort(np.lexsort((burden, projects["weight"] == 0))).astype(float)
+
+
+def _latest_starts(network: Network) -> Floats:
+    """As deadlines and fixed starts ask, through the links, in the shortest modes; else infinite."""
+    duration = [min(option.duration for option in options) for options in network.options]
+    latest = [np.inf] * network.size
+    for activity in reversed(network.topological_order):
+        part = network.activities[activity]
+        limits = [
+            latest[arc.successor] - arc.start_lag(duration[activity], duration[arc.successor])
+            for arc in network.arcs_out[activity]
+        ]
+        limits.append(np.inf if part.deadline is None else part.deadline - duration[activity])
+        latest[activity] = min([*limits, np.inf if part.fixed_start is None else part.fixed_start])
+    # A fixed start has no slack at all, so it books its place before anything that can give way.
+    return np.array([-np.inf if a.fixed_start is not None else t for a, t in zip(network.activities, latest, strict=True)])

@@ -1,17 +1,19 @@
-"""One season of the network: generations that clone, mutate, mature, select, suppress and renew."""
+"""One season of the immune network (Ju and Chen 2012, 5.1 and 5.2.6)."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 
-import numpy as np
 from numpy.random import Generator
 
 from hybrid._ainet.cells import Cell, select
-from hybrid._ainet.cloning import Clone, Nursery
-from hybrid._ainet.tuning import Tuning
+from hybrid._ainet.cloning import Clone, Mutation, Nursery, work_of_a_schedule
 
 MOST_CLONE_WORK = 1_500_000  # about 50 ms, so that the clock and Ctrl-C are heeded
+LEAST_CLONE_SCHEDULES = 20  # below this, most of a clone's count would go to decoding and justifying it
+SWEEPS_FOR_FULL_HEAT = 1000  # a shorter season starts colder, since it could not cool down in time
+PROJECT_MOVES_UNTIL = 0.6  # of the season: later, a clone cannot mend what moving a project breaks
 
 Grow = Callable[[Sequence[Clone]], list[Cell]]
 
@@ -20,60 +22,64 @@ class ImmuneNetwork:
     """Sized for `work`, in activities placed. It cools and shrinks as `progress` goes from 0 to 1."""
 
     def __init__(self, nursery: Nursery, random: Generator, work: float, workers: int) -> None:
-        self.t = t = nursery.tuning
-        self.nursery = nursery
-        self.random = random
-        self.workers = workers
-        self.cells: list[Cell] = []
-        size = nursery.packing.network.size
-        clone_work = t.sweeps * size * t.moves * (20 + size / 15)
-        self.size = max(1, min(t.nmax, work / clone_work / t.gens))
-        self.clone_work = int(max(1, min(MOST_CLONE_WORK, work / max(self.size, workers) / t.gens)))
+        self.cells: list[Cell] = []  # fittest first
+        self._nursery, self._tuning = nursery, nursery.tuning
+        self._random, self._workers = random, workers
+        tuning, size = nursery.tuning, nursery.packing.network.size
+        sweep = max(1.0, tuning.moves * size) * work_of_a_schedule(size)
+        self.mean_size = max(1.0, min(tuning.most_cells, work / (tuning.generations * tuning.sweeps * sweep)))
+        share = work / (tuning.generations * max(self.mean_size, workers))
+        least = LEAST_CLONE_SCHEDULES * work_of_a_schedule(size) if tuning.moves else 1
+        self._clone_work = int(min(MOST_CLONE_WORK, max(least, share)))
+        self._first_coldness = max(0.0, 1 - math.log1p(work / sweep) / math.log(SWEEPS_FOR_FULL_HEAT))
 
     def generation(self, progress: float, newcomers: list[Clone], grow: Grow) -> None:
-        clones = newcomers + self.clones(progress)
-        clones = [
-            c._replace(seed=int(self.random.integers(2**63)), progress=progress, work=self.clone_work)
-            for c in clones
-        ]
-        grown = grow(clones)
-        t = self.t
-        aged = {
-            id(c.parent) for c in clones[: len(grown)] if not c.mutation and self.random.random() < t.aging
-        }
-        cells = [cell for cell in self.cells if id(cell) not in aged] + grown
-        if cells:
-            radius = t.radius * (1 - progress) ** t.rpow
-            self.cells = select(cells, self._size(progress), radius, self.nursery.guidance.time_unit)
+        size = max(1, round(self.mean_size * self._tuning.shrinkage ** (progress - 0.5)))
+        clones = self._clone(size, len(newcomers))
+        clones = [self._mutate(clone, progress) for clone in clones]
+        clones = newcomers + self._renew(clones, progress)
+        matured = grow([self._brief(clone, progress) for clone in clones])
+        self._select_and_suppress(clones, matured, size, progress)
 
-    def clones(self, progress: float) -> list[Clone]:
-        t, random = self.t, self.random
-        size = self._size(progress)
+    def _clone(self, size: int, newcomers: int) -> list[Clone]:
+        """One for each place in the network, and enough to keep every worker busy. Empty places get fresh."""
         clones = []
-        for index in range(-(-size // self.workers) * self.workers):
-            clone = Clone()
-            index %= size
-            if index < len(self.cells) and not (index and random.random() < t.fresh * (1 - progress)):
-                if t.tour > 1:
-                    index = int(min(random.integers(len(self.cells), size=int(t.tour))))
-                clone = clone._replace(parent=self.cells[index])
-                draw = random.random()
-                if draw < t.pcross:
-                    if len(self.cells) > 1:
-                        donor = self.cells[
-                            (index + int(random.integers(1, len(self.cells)))) % len(self.cells)
-                        ]
-                        clone = clone._replace(donor=donor, mutation="convert")
-                elif draw < t.pcross + t.prule:
-                    clone = clone._replace(mutation="rule")
-                elif (
-                    draw < t.pcross + t.prule + t.pproj
-                    and len(self.nursery.packing.network.projects) > 1
-                    and progress < t.projend
-                ):
-                    clone = clone._replace(mutation="project")
-            clones.append(clone)
+        for index in range(math.ceil((size + newcomers) / self._workers) * self._workers - newcomers):
+            rank = index % size
+            if rank >= len(self.cells):
+                clones.append(Clone())
+                continue
+            if self._tuning.contenders > 1:
+                rank = int(self._random.integers(len(self.cells), size=self._tuning.contenders).min())
+            clones.append(Clone(parent=self.cells[rank], unfitness=(rank + 0.5) / len(self.cells)))
         return clones
 
-    def _size(self, progress: float) -> int:
-        return max(1, round(self.size * self.t.shrink ** (progress - 0.5)))
+    def _mutate(self, clone: Clone, progress: float) -> Clone:
+        tuning, draw = self._tuning, self._random.random()
+        if clone.parent is None:
+            return clone
+        if (draw := draw - tuning.conversion_share) < 0:
+            others = [cell for cell in self.cells if cell is not clone.parent]
+            if others:
+                return clone._replace(mutation=Mutation.CONVERSION, donor=others[self._random.integers(len(others))])
+        elif (draw := draw - tuning.rebuild_share) < 0:
+            return clone._replace(mutation=Mutation.RULES)
+        elif draw < tuning.project_share and progress < PROJECT_MOVES_UNTIL:
+            return clone._replace(mutation=Mutation.PROJECT)
+        return clone
+
+    def _renew(self, clones: list[Clone], progress: float) -> list[Clone]:
+        """Fresh cells take the place of a few clones, for as long as they have time to catch up."""
+        share = self._tuning.fresh_share * (1 - progress)
+        return clones[:1] + [Clone() if self._random.random() < share else clone for clone in clones[1:]]
+
+    def _brief(self, clone: Clone, progress: float) -> Clone:
+        coldness = self._first_coldness + (1 - self._first_coldness) * progress
+        return clone._replace(seed=int(self._random.integers(2**63)), coldness=coldness, work=self._clone_work)
+
+    def _select_and_suppress(self, clones: list[Clone], matured: list[Cell], size: int, progress: float) -> None:
+        """A clone that only matured is its parent grown older, and replaces it. A mutant competes with it."""
+        outgrown = {id(clone.parent) for clone in clones[: len(matured)] if clone.mutation is Mutation.NONE}
+        if cells := matured + [cell for cell in self.cells if id(cell) not in outgrown]:
+            radius = self._tuning.radius * (1 - progress)
+            self.cells = select(cells, size, radius, self._nursery.guidance.time_unit)

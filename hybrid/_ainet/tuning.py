@@ -1,50 +1,104 @@
+"""The search's parameters. Energies are in periods at a mean duration of 5.5, and scale from there."""
+
+from __future__ import annotations
+
 from dataclasses import dataclass
 
+from hybrid._decoding.packing import Packing
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class Tuning:
-    t0: float = 0.6
-    t1: float = 0.1
-    cool: float = 0.3
-    reach: float = 20
-    pmode: float = 0.6
-    ppair: float = 0.2
-    pshift: float = 0.3
-    margin: float = 0.5
-    moves: float = 2
-    alpha: float = 1
-    beta: float = 0.7
-    wp: float = 0.5
-    eta: float = 2
-    r0: float = 1
-    tstep: float = 1.05
-    tfloor: float = 0.002
-    reserve: float = 0.5
-    just: float = 1
-    sweeps: float = 10
-    gens: float = 100
-    nmax: float = 100
-    shrink: float = 0.3
-    radius: float = 0.5
-    pcross: float = 0.6
-    prule: float = 0.1
-    pproj: float = 0.2
-    fresh: float = 0.03
-    aging: float = 1
-    noise: float = 0.15
-    mnoise: float = 0.5
-    rpow: float = 1
-    tour: float = 1
-    stretch: float = 0.2
-    local: float = 1
-    peak: float = 0
-    pnoise: float = 0.2
-    pflip: float = 0.5
-    projend: float = 0.6
-    gam: float = 0.2
-    lptoll: float = 0.5
-    even: float = 0.3
+    # The network. A season's budget is shared out so that each clone gets its sweeps, where it can be.
+    generations: int
+    sweeps: float
+    most_cells: int = 100
+    shrinkage: float  # the network's last size over its first
+    contenders: int  # a parent is the fittest of this many cells; with 1, each cell has one clone
+    radius: float  # of suppression at the start; it falls to 0. See `cells.select`.
+
+    # Mutation. The shares are of a generation's clones; the rest only mature.
+    fresh_share: float = 0.03
+    conversion_share: float
+    rebuild_share: float = 0.08
+    project_share: float = 0.0
+    backward_share: float = 0.5  # of all clones, where time can be reversed
+    key_noise: float = 0.1  # beside the rules' priorities, which lie in [0, 1]
+    mode_noise: float = 0.1  # the spread of a fresh cell's mode prices, as a lognormal's sigma
+
+    # Maturing. See `chain.Course` and `guidance`.
+    first_heat: float  # a clone's starting temperature at the season's start
+    last_heat: float  # and at its end
+    cooling: float  # a clone's last temperature over its first
+    margin: float
+    reach: int
+    moves: float
+    mode_share: float = 0.5
+    pair_share: float = 0.5
+    shift_share: float = 0.4
+    pace: float
+    price: float = 0.6
+    justifies: bool = True
 
 
-MAKESPAN = Tuning(wp=1, t0=.6, t1=.2, sweeps=6, gens=60, pcross=.8, tour=2, shrink=.2, radius=.3, margin=.1, alpha=1.2, beta=1, cool=.15, noise=.1, ppair=.4, eta=0, mnoise=.2, pproj=0)
-SUM = Tuning(t0=7, t1=.4, cool=.4, sweeps=3, gens=100, reach=50, margin=1, alpha=.1, beta=.5, wp=0, radius=1, pcross=.4, pmode=.4, moves=3, pnoise=.1, pshift=.1, ppair=.4, shrink=.1, mnoise=.3, eta=0)
+# Each was tuned by two-level factorial runs on every second open file of the sets named.
+SINGLE_MODE = Tuning(  # j120, MPLIB
+    generations=80,
+    sweeps=4,
+    shrinkage=0.2,
+    contenders=2,
+    radius=0.3,
+    conversion_share=0.8,
+    first_heat=0.6,
+    last_heat=0.2,
+    cooling=0.15,
+    margin=0.1,
+    reach=20,
+    moves=2,
+    pace=1.5,
+)
+MULTI_MODE = Tuning(  # MMLIB100, MMLIB+
+    generations=60,
+    sweeps=25,
+    shrinkage=0.2,
+    contenders=2,
+    radius=0.15,
+    conversion_share=0.75,
+    first_heat=0.42,
+    last_heat=0.11,
+    cooling=0.15,
+    margin=0.1,
+    reach=5,
+    moves=2,
+    mode_share=0.85,
+    pace=0.8,
+)
+SUM_OVER_PROJECTS = Tuning(  # MISTA
+    generations=100,
+    sweeps=4,
+    shrinkage=0.1,
+    contenders=1,
+    radius=1.0,
+    conversion_share=0.4,
+    project_share=0.25,
+    key_noise=0.15,
+    mode_noise=0.3,
+    first_heat=7.0,
+    last_heat=0.45,
+    cooling=0.4,
+    margin=1.0,
+    reach=50,
+    moves=3,
+    mode_share=0.4,
+    pair_share=0.4,
+    shift_share=0.03,
+    pace=0.07,
+    price=0.5,
+)
+
+
+def tuning_for(packing: Packing) -> Tuning:
+    if not packing.packed.by_makespan and len(packing.network.projects) > 1:
+        return SUM_OVER_PROJECTS
+    with_choice = sum(len(kept) > 1 for kept in packing.kept)
+    return MULTI_MODE if 2 * with_choice > packing.network.size else SINGLE_MODE

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from hybrid._decoding import arrays, grid
-from hybrid._decoding.arrays import NEVER, RADIX, Candidate, Indices, Packed, Table, Workspace
+from hybrid._decoding.arrays import NEVER, RADIX, Candidate, Floats, Indices, Packed, Table, Workspace
 from hybrid._decoding.chance import new_state
 from hybrid._decoding.layouts import GridLayout, SkylineLayout
 from hybrid._decoding.ordering import express
@@ -71,12 +71,15 @@ class Packing:
             rows[activity] += kept.index(number) if number in kept else self._stand_in(activity, number)
         return rows
 
+    def start_keys(self, solution: Solution, modes: Indices) -> Floats:
+        # Among equal starts, one of no duration goes first: it may hold back another that starts then too.
+        keys: Floats = np.array(solution.starts) - 0.5 * (self.packed.modes["duration"][modes] == 0)
+        return keys
+
     def candidate_from(self, solution: Solution, workspace: Workspace) -> Candidate:
         """The solution's modes, and its activities in the order of their starts. Not yet decoded."""
         candidate = self.candidate()._replace(modes=self.mode_rows(solution.modes))
-        workspace.keys[:] = solution.starts
-        # Among equal starts, one of no duration goes first: it may hold back another that starts then too.
-        workspace.keys[self.packed.modes["duration"][candidate.modes] == 0] -= 0.5
+        workspace.keys[:] = self.start_keys(solution, candidate.modes)
         express(self.packed, workspace, candidate.order, 0, self.network.size)
         return candidate
 
