@@ -66,7 +66,13 @@ def plain_cpsat(
 
 
 def pyjobshop(
-    paths: dict[str, Path], portfolio: hybrid.Portfolio, *, time_limit: float, workers: int, seed: int, **_: object
+    paths: dict[str, Path],
+    portfolio: hybrid.Portfolio,
+    *,
+    time_limit: float,
+    workers: int,
+    seed: int,
+    **_: object,
 ) -> hybrid.Result:
     """PyJobShop on its own reading of the file. `paths` are the files by their portfolios' names."""
     import pyjobshop
@@ -81,7 +87,9 @@ def pyjobshop(
     return _result(portfolio, "makespan", solution, outcome.lower_bound)
 
 
-def _result(portfolio: hybrid.Portfolio, objective: Any, solution: Solution | None, bound: float) -> hybrid.Result:
+def _result(
+    portfolio: hybrid.Portfolio, objective: Any, solution: Solution | None, bound: float
+) -> hybrid.Result:
     return hybrid.Result(
         portfolio=portfolio,
         objective=objective,

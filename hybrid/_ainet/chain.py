@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid._decoding.arrays import Candidate, Floats, Integers, Table
-from hybrid._decoding.compiling import step
+from hybrid._decoding.compiling import inlined, step
 from hybrid._decoding.packing import Packing
 
 # How good a candidate is, compared field by field. `energy` adds the guide's terms to the value.
@@ -44,6 +44,7 @@ class Course(NamedTuple):
     hot: float  # the temperature at its start and at its end
     cold: float
     margin: float  # how far behind a trial may fall before its decoding is given up
+    patience: float  # a wider margin, for a few moves
     late_cost: float  # of a period past a deadline
     reach: int  # the most positions that an activity moves
     moves: float  # tried at each position of a sweep
@@ -57,7 +58,13 @@ def new_chain(packing: Packing) -> Chain:
     size = packing.network.size
     candidates = packing.candidate(), packing.candidate(), packing.candidate()
     return Chain(
-        *candidates, np.zeros(2, SCORE), np.zeros(1, TALLY), np.zeros(size, np.int64), np.zeros(size), np.zeros(size))
+        *candidates,
+        np.zeros(2, SCORE),
+        np.zeros(1, TALLY),
+        np.zeros(size, np.int64),
+        np.zeros(size),
+        np.zeros(size),
+    )
 
 
 @step
@@ -68,3 +75,11 @@ def copy_candidate(source: Candidate, target: Candidate) -> None:
         target.modes[index] = source.modes[index]
     for index in range(len(source.times)):
         target.times[index] = source.times[index]
+
+
+@inlined
+def note_if_best(chain: Chain, late: int, value: int, makespan: int, energy: float) -> None:
+    best = chain.scores[BEST]
+    if (late, value, makespan, energy) < (best.late, best.value, best.makespan, best.energy):
+        best.late, best.value, best.makespan, best.energy = late, value, makespan, energy
+        copy_candidate(chain.trial, chain.best)

@@ -24,6 +24,7 @@ from hybrid._problem.network import Solution
 
 REPAIR_ATTEMPTS = 300  # for each activity
 MOST_REPAIR_ATTEMPTS = 3_000_000
+PATIENCE = 10.0
 HEAT_SPREAD = 0.3  # between the fittest cell's clone and the least fit's
 
 
@@ -84,16 +85,20 @@ class Nursery:
         genome = self._mutate(random, clone)
         trial.modes[:], workspace.keys[:] = genome.modes, genome.keys
         express(packed, workspace, trial.order, 0, size)
-        excess = repair_totals(packed, workspace, trial.modes, min(MOST_REPAIR_ATTEMPTS, REPAIR_ATTEMPTS * size))
+        excess = repair_totals(
+            packed, workspace, trial.modes, min(MOST_REPAIR_ATTEMPTS, REPAIR_ATTEMPTS * size)
+        )
         trial.times[1::2] = clone.parent.candidate.times[1::2] if clone.parent else genome.keys * size
-        guide, course = self.guidance.guide(trial), self._course(clone)
+        guide, course = self.guidance.guide(trial, timed=clone.parent is not None), self._course(clone)
         mature(packed, mirror, workspace, chain, guide, course)
         schedules = int(chain.tally[0]["schedules"]) + backward
         if backward:
             trial.order[:], trial.modes[:], _ = reverse(chain.best)
             mature(mirror, packed, workspace, chain, guide, course._replace(schedules=1))
         fitness = Fitness(excess, *chain.scores[BEST].item())
-        return Grown(Cell(fitness, Candidate(*(array.copy() for array in chain.best)), genome.rules), schedules)
+        return Grown(
+            Cell(fitness, Candidate(*(array.copy() for array in chain.best)), genome.rules), schedules
+        )
 
     def _mutate(self, random: Generator, clone: Clone) -> Genome:
         mutator = self._mutator
@@ -120,6 +125,7 @@ class Nursery:
             hot=heat,
             cold=heat * tuning.cooling,
             margin=unit * tuning.margin,
+            patience=unit * PATIENCE,
             late_cost=self.guidance.late_cost,
             reach=tuning.reach,
             moves=float(min(tuning.moves, affordable / size)),

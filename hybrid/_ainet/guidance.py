@@ -15,6 +15,7 @@ from hybrid._decoding.arrays import Candidate, Integers
 from hybrid._decoding.packing import Packing
 
 TUNED_DURATION = 5.5
+BUSY = 0.7  # the share of the time for which a scarce resource is filled
 TOLL_SHARE = 0.8  # below 1, so that the totals do get used up
 IN_TIME_WEIGHT = 0.1  # the part of its weight that a project keeps while it is not late
 LATE_COST = 5.0  # of a period past a deadline, in periods of every project at once
@@ -38,15 +39,19 @@ class Guidance:
     def completions(self, candidate: Candidate) -> Integers:
         return np.maximum.reduceat(candidate.times[1::2], self._first_members)
 
-    def guide(self, candidate: Candidate) -> Guide:
-        """For a candidate whose finishes are known, if only roughly."""
-        pace, projects = self._tuning.pace, self._packed.projects
+    def guide(self, candidate: Candidate, *, timed: bool) -> Guide:
+        """The candidate's finishes are about right if it is `timed`; if not, only their order is."""
+        pace, projects, price = self._tuning.pace, self._packed.projects, self._price
+        work, completions = self.relaxation.work[candidate.modes], self.completions(candidate)
+        if timed:  # where the resources often stand idle, saving work saves no time
+            price = price * min(1.0, work.sum() / (BUSY * max(1, completions.max()))) ** 2
         if self._packed.by_makespan:
-            return Guide(pace * shares(self.relaxation.work[candidate.modes]), self._price)
-        completions = self.completions(candidate)
-        weights = projects["weight"] * np.where(completions - projects["due"] >= projects["floor"], 1, IN_TIME_WEIGHT)
+            return Guide(pace * shares(work), price)
+        weights = projects["weight"] * np.where(
+            completions - projects["due"] >= projects["floor"], 1, IN_TIME_WEIGHT
+        )
         last_first = np.argsort(-completions, kind="stable")
         waiting = np.empty(len(weights))
         waiting[last_first] = np.cumsum(weights[last_first])
-        price = self._price * waiting[self.project_of][self.relaxation.activity_of]
+        price = price * waiting[self.project_of][self.relaxation.activity_of]
         return Guide(pace * (weights / self._sizes)[self.project_of], price)

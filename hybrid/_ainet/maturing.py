@@ -6,21 +6,18 @@ only from there, and stops as soon as it proves to change nothing or to be too c
 
 from __future__ import annotations
 
-import math
-
-from hybrid._ainet.chain import BEST, KEPT, Chain, Course, Guide, copy_candidate
-from hybrid._ainet.moves import change_modes, has_choice, set_mode, shift
+from hybrid._ainet.chain import BEST, KEPT, Chain, Course, Guide, copy_candidate, note_if_best
+from hybrid._ainet.trying import try_move
 from hybrid._decoding.arrays import NEVER, Packed, Workspace
 from hybrid._decoding.chance import uniform
 from hybrid._decoding.compiling import inlined, kernel, step
 from hybrid._decoding.justifying import JUSTIFYING_PASSES, justify
 from hybrid._decoding.ordering import sort_by_start
-from hybrid._decoding.serial import book, clear, decode, lateness, measure, place
+from hybrid._decoding.serial import book, clear, decode, measure
 from hybrid._decoding.totals import tally
 from hybrid._decoding.vectors import keep_rolled
 
 MOST_OVERRUN = 2  # times the course's work, to finish a sweep
-WORK_OF_A_MOVE = 3  # choosing one costs about as much as placing this many activities
 WORK_OF_A_PASS = 2  # for each activity, with the sorting and copying around it
 
 
@@ -77,18 +74,10 @@ def _keep(
             if finish == workspace.completions[number] and finish - project.due >= project.floor:
                 chain.stakes[packed.ends[index]] = project.weight
                 break
-    _note_if_best(chain, score.late, score.value, score.makespan, score.energy)
+    note_if_best(chain, score.late, score.value, score.makespan, score.energy)
     if packed.plain_links:  # with others, the order of the starts need not decode to the same schedule
         sort_by_start(packed, workspace, trial)
     copy_candidate(trial, chain.kept)
-
-
-@inlined
-def _note_if_best(chain: Chain, late: int, value: int, makespan: int, energy: float) -> None:
-    best = chain.scores[BEST]
-    if (late, value, makespan, energy) < (best.late, best.value, best.makespan, best.energy):
-        best.late, best.value, best.makespan, best.energy = late, value, makespan, energy
-        copy_candidate(chain.trial, chain.best)
 
 
 @step
@@ -119,106 +108,7 @@ def _sweep(packed: Packed, workspace: Workspace, chain: Chain, guide: Guide, cou
     for position in range(len(trial.order)):
         for _ in range(int(course.moves + uniform(workspace.random))):
             if spent.schedules < course.schedules and spent.work < MOST_OVERRUN * course.work:
-                allowance = -temperature * math.log(1.0 - uniform(workspace.random))
-                _try_move(packed, workspace, chain, guide, course, position, allowance)
+                try_move(packed, workspace, chain, guide, course, position, temperature)
         activity = trial.order[position]
         book(packed, workspace.profile, packed.modes[trial.modes[activity]], trial.times[2 * activity], 1)
     clear(packed, workspace.profile, trial, len(trial.order))
-
-
-@inlined
-def _try_move(
-    packed: Packed,
-    workspace: Workspace,
-    chain: Chain,
-    guide: Guide,
-    course: Course,
-    position: int,
-    allowance: float,
-) -> None:
-    """Make one move, and keep it if the energy rises by no more than the allowance."""
-    trial, kept, spent = chain.trial, chain.kept, chain.tally[0]
-    spent.work += WORK_OF_A_MOVE
-    end, rise = position, 0.0
-    if has_choice(packed, trial.order[position]) and uniform(workspace.random) < course.mode_share:
-        last, rise = change_modes(
-            packed, workspace, chain, guide, course, position, allowance + course.margin
-        )
-        if last < 0:
-            return
-        end = last + 1
-    new_modes = end > position
-    telling = end
-    if not new_modes or uniform(workspace.random) < course.shift_share:
-        telling, shifted = shift(packed, workspace, chain, course, position)
-        end = max(end, shifted)
-    placed, accepted = _judge(
-        packed, workspace, chain, guide, course, position, end if new_modes else telling, new_modes, rise, allowance
-    )
-    spent.schedules += 1
-    spent.work += placed - position
-    for index in range(position, placed):
-        activity = trial.order[index]
-        book(packed, workspace.profile, packed.modes[trial.modes[activity]], trial.times[2 * activity], -1)
-        for moment in (2 * activity, 2 * activity + 1):
-            trial.times[moment] = kept.times[moment] = trial.times[moment] if accepted else kept.times[moment]
-    for index in range(position, end):
-        trial.order[index] = kept.order[index] = activity = (
-            trial.order[index] if accepted else kept.order[index]
-        )
-        if trial.modes[activity] != kept.modes[activity]:
-            if accepted:
-                kept.modes[activity] = trial.modes[activity]
-            else:
-                set_mode(packed, workspace, chain, activity, kept.modes[activity])
-
-
-@inlined
-def _judge(
-    packed: Packed,
-    workspace: Workspace,
-    chain: Chain,
-    guide: Guide,
-    course: Course,
-    position: int,
-    end: int,
-    changed: bool,
-    rise: float,
-    allowance: float,
-) -> tuple[int, bool]:
-    """Decode the trial from `position`. Returns the position reached, and whether it is accepted."""
-    trial, kept, score = chain.trial, chain.kept, chain.scores[KEPT]
-    tolerated = allowance + course.margin
-    longest = score.makespan + tolerated - rise if packed.by_makespan and not score.late else math.inf
-    late, staked = 0, 0.0
-    while position < len(trial.order):
-        activity = trial.order[position]
-        row = packed.activities[activity]
-        later = place(packed, workspace.profile, trial, activity, row.earliest)
-        later -= lateness(packed.modes[kept.modes[activity]], kept.times[2 * activity])
-        position += 1
-        finish = trial.times[2 * activity + 1]
-        delay = finish - kept.times[2 * activity + 1]
-        changed |= delay != 0
-        late += later
-        rise += guide.pace[activity] * delay
-        staked += chain.stakes[activity] * delay
-        if finish + chain.tails[activity] > longest:
-            return position, False
-        if position >= end:
-            if not changed:
-                return position, True
-            if rise + staked + course.late_cost * late > tolerated:
-                return position, False
-    value, makespan = measure(packed, trial.times, workspace.completions)
-    rise += value - score.value + course.late_cost * late
-    _note_if_best(chain, score.late + late, value, makespan, score.energy + rise)
-    if rise > allowance:
-        return position, False
-    score.late, score.value, score.makespan, score.energy = (
-        score.late + late,
-        value,
-        makespan,
-        score.energy + rise,
-    )
-    return position, True

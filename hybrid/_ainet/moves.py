@@ -17,7 +17,9 @@ CARRY_SHARE = 0.3  # of the pushes: those that take successors along and do not 
 
 
 @inlined
-def shift(packed: Packed, workspace: Workspace, chain: Chain, course: Course, position: int) -> tuple[int, int]:
+def shift(
+    packed: Packed, workspace: Workspace, chain: Chain, course: Course, position: int
+) -> tuple[int, int]:
     """Pull a later activity here with its predecessors, or push this one later.
 
     Returns two positions. If no time changes up to the first, none changes at all: what is pulled

@@ -23,6 +23,7 @@ FAVOURED_SHARE = 0.8  # of new rule genes are one rule: a mix of rules in equal 
 STRETCH = 4, 36  # the shortest that is rebuilt, and the longest, in the least fit cell
 RELEASE_WEIGHT = 0.3  # beside a project's work, in the first order of the projects
 PROJECT_NOISE = 0.1
+WILD_SHARE = 0.1  # of the fresh cells go by duration and chance, since the relaxation's prices can mislead
 DATES_FIRST_SHARE = 0.7  # of the fresh cells
 
 
@@ -52,7 +53,9 @@ class Mutator:
     def fresh(self, random: Generator, modes: Indices | None) -> Genome:
         """Random rule genes, and modes that are cheap in the relaxation unless `modes` are given."""
         relaxation, tuning = self._guidance.relaxation, self._tuning
-        if modes is None:
+        if modes is None and random.random() < WILD_SHARE:
+            modes = relaxation.cheapest(relaxation.haste * random.lognormal(0, 1, len(relaxation.work)))
+        elif modes is None:
             noise = random.lognormal(0, tuning.mode_noise, len(relaxation.work))
             modes = relaxation.cheapest((relaxation.work + relaxation.haste) * noise + relaxation.toll)
         rules = self._draw_rules(random, self._size)
@@ -64,14 +67,18 @@ class Mutator:
         return Genome(modes, rules, keys)
 
     def rebuild_stretch(self, random: Generator, cell: Cell, unfitness: float) -> Genome:
-        """Mutate half of the rule genes along a stretch of the order, and let the genes order it anew."""
+        """Mutate a mode gene and half of the rule genes along a stretch, and let the genes order it anew."""
         modes, rules, keys = self.unchanged(cell)
         shortest, longest = STRETCH
         length = min(self._size, shortest + int((longest - shortest) * (1 + unfitness) / 2 * random.random()))
         first = int(random.integers(self._size - length + 1))
         stretch = cell.candidate.order[first : first + length]
-        rules = rules.copy()
-        rules[stretch] = np.where(random.random(length) < 0.5, rules[stretch], self._draw_rules(random, length))
+        modes, rules, mutant = modes.copy(), rules.copy(), random.choice(stretch)
+        row = self._packing.packed.activities[mutant]
+        modes[mutant] = random.integers(row["first_mode"], row["end_mode"])
+        rules[stretch] = np.where(
+            random.random(length) < 0.5, rules[stretch], self._draw_rules(random, length)
+        )
         keys[stretch] = first + (length - 1) * self._priorities[rules[stretch], modes[stretch]]
         return Genome(modes, rules, keys)
 
@@ -86,7 +93,11 @@ class Mutator:
         taken = donor.candidate.order[own.keys[donor.candidate.order] >= first][: end - first]
         modes, rules, keys = own.modes.copy(), own.rules.copy(), own.keys
         keys[keys >= first] += self._size
-        modes[taken], rules[taken], keys[taken] = other.modes[taken], other.rules[taken], np.arange(first, end)
+        modes[taken], rules[taken], keys[taken] = (
+            other.modes[taken],
+            other.rules[taken],
+            np.arange(first, end),
+        )
         return Genome(modes, rules, keys)
 
     def move_project(self, random: Generator, cell: Cell) -> Genome:
@@ -106,7 +117,9 @@ class Mutator:
     def _draw_rules(self, random: Generator, count: int) -> RuleGenes:
         choices = len(self._priorities)
         favoured = random.random(count) < FAVOURED_SHARE
-        return np.where(favoured, random.integers(choices), random.integers(choices, size=count)).astype(np.uint8)
+        return np.where(favoured, random.integers(choices), random.integers(choices, size=count)).astype(
+            np.uint8
+        )
 
     def _project_ranks(self, random: Generator, work: Floats) -> Floats:
         """Least work for its weight first or, in half of the cells under tardiness, earliest due."""
@@ -132,4 +145,6 @@ def _latest_starts(network: Network) -> Floats:
         limits.append(np.inf if part.deadline is None else part.deadline - duration[activity])
         latest[activity] = min([*limits, np.inf if part.fixed_start is None else part.fixed_start])
     # A fixed start has no slack at all, so it books its place before anything that can give way.
-    return np.array([-np.inf if a.fixed_start is not None else t for a, t in zip(network.activities, latest, strict=True)])
+    return np.array(
+        [-np.inf if a.fixed_start is not None else t for a, t in zip(network.activities, latest, strict=True)]
+    )

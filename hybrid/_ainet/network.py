@@ -12,6 +12,7 @@ from hybrid._ainet.cloning import Clone, Mutation, Nursery, work_of_a_schedule
 
 MOST_CLONE_WORK = 1_500_000  # about 50 ms, so that the clock and Ctrl-C are heeded
 LEAST_CLONE_SCHEDULES = 20  # below this, most of a clone's count would go to decoding and justifying it
+FIRST_PASSES = 5  # the work of that, for each activity
 SWEEPS_FOR_FULL_HEAT = 1000  # a shorter season starts colder, since it could not cool down in time
 PROJECT_MOVES_UNTIL = 0.6  # of the season: later, a clone cannot mend what moving a project breaks
 
@@ -29,7 +30,7 @@ class ImmuneNetwork:
         sweep = max(1.0, tuning.moves * size) * work_of_a_schedule(size)
         self.mean_size = max(1.0, min(tuning.most_cells, work / (tuning.generations * tuning.sweeps * sweep)))
         share = work / (tuning.generations * max(self.mean_size, workers))
-        least = LEAST_CLONE_SCHEDULES * work_of_a_schedule(size) if tuning.moves else 1
+        least = LEAST_CLONE_SCHEDULES * work_of_a_schedule(size) + FIRST_PASSES * size
         self._clone_work = int(min(MOST_CLONE_WORK, max(least, share)))
         self._first_coldness = max(0.0, 1 - math.log1p(work / sweep) / math.log(SWEEPS_FOR_FULL_HEAT))
 
@@ -61,7 +62,9 @@ class ImmuneNetwork:
         if (draw := draw - tuning.conversion_share) < 0:
             others = [cell for cell in self.cells if cell is not clone.parent]
             if others:
-                return clone._replace(mutation=Mutation.CONVERSION, donor=others[self._random.integers(len(others))])
+                return clone._replace(
+                    mutation=Mutation.CONVERSION, donor=others[self._random.integers(len(others))]
+                )
         elif (draw := draw - tuning.rebuild_share) < 0:
             return clone._replace(mutation=Mutation.RULES)
         elif draw < tuning.project_share and progress < PROJECT_MOVES_UNTIL:
@@ -75,9 +78,13 @@ class ImmuneNetwork:
 
     def _brief(self, clone: Clone, progress: float) -> Clone:
         coldness = self._first_coldness + (1 - self._first_coldness) * progress
-        return clone._replace(seed=int(self._random.integers(2**63)), coldness=coldness, work=self._clone_work)
+        return clone._replace(
+            seed=int(self._random.integers(2**63)), coldness=coldness, work=self._clone_work
+        )
 
-    def _select_and_suppress(self, clones: list[Clone], matured: list[Cell], size: int, progress: float) -> None:
+    def _select_and_suppress(
+        self, clones: list[Clone], matured: list[Cell], size: int, progress: float
+    ) -> None:
         """A clone that only matured is its parent grown older, and replaces it. A mutant competes with it."""
         outgrown = {id(clone.parent) for clone in clones[: len(matured)] if clone.mutation is Mutation.NONE}
         if cells := matured + [cell for cell in self.cells if id(cell) not in outgrown]:

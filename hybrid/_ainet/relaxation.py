@@ -55,13 +55,17 @@ class Relaxation:
         tolls = np.full(costs.shape[1], FIRST_TOLL * (work + self.haste)[self._first_modes].sum())
         tolls /= max(1, len(tolls))
         steps = min(STEPS, MOST_ENTRIES_VISITED // (len(loads.modes) + len(costs.modes) + len(durations)))
-        for rate in np.geomspace(FIRST_RATE, LAST_RATE, steps if len(durations) > packing.network.size else 0):
+        for rate in np.geomspace(
+            FIRST_RATE, LAST_RATE, steps if len(durations) > packing.network.size else 0
+        ):
             chosen = np.zeros(len(durations))
             chosen[self.cheapest(loads.by_mode(pressures) + self.haste + costs.by_mode(tolls))] = 1
             tolls *= np.exp(np.clip(2 * rate * (costs.by_resource(chosen) - 1), -1, 1))
             load = loads.by_resource(chosen)
             pressures = shares(pressures * np.exp(rate * load / (load.max(initial=0) or 1.0)))
-        self.work = loads.by_mode((1 - EVEN_SHARE) * pressures + EVEN_SHARE * _by_load(loads.by_resource(chosen)))
+        self.work = loads.by_mode(
+            (1 - EVEN_SHARE) * pressures + EVEN_SHARE * _by_load(loads.by_resource(chosen))
+        )
         self.toll = costs.by_mode(tolls)
 
     def cheapest(self, prices: Floats) -> Indices:
@@ -90,4 +94,6 @@ def _matrix(packing: Packing, resources: list[int], factors: Floats) -> _Matrix:
     ]
     modes, columns, amounts = np.array(entries, np.int64).reshape(-1, 3).T
     capacities = np.array([max(1, peak(packing.network.resources[resource])) for resource in resources])
-    return _Matrix(modes, columns, amounts * factors[modes] / capacities[columns], (len(factors), len(resources)))
+    return _Matrix(
+        modes, columns, amounts * factors[modes] / capacities[columns], (len(factors), len(resources))
+    )

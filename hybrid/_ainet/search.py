@@ -106,7 +106,9 @@ class Search:
                 elder = None
             network.generation(progress, self._newcomers(), self._grow)
             values = [cell.fitness.value for cell in network.cells if cell.fitness.feasible]
-            self._board.note_network(len(network.cells), fmean(values) if values and not self._unposted else None)
+            self._board.note_network(
+                len(network.cells), fmean(values) if values and not self._unposted else None
+            )
             progress = (before - self._work_left()) / work
             if between_generations is not None:
                 between_generations(progress)

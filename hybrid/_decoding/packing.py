@@ -176,7 +176,11 @@ class Packing:
             return _is_plain(arc) and arc.predecessor in members and arc.successor in members
 
         ends = [
-            [activity for activity in members if not any(carries_on(arc, members) for arc in onward[activity])]
+            [
+                activity
+                for activity in members
+                if not any(carries_on(arc, members) for arc in onward[activity])
+            ]
             for members in self.network.members
         ]
         _fill_ranges(projects, "end", ends)

@@ -39,7 +39,9 @@ def _locate(segments: Table, skyline: Record, time: int) -> int:
 
 
 @step
-def first_fit(uses: Table, skylines: Table, segments: Table, mode: Record, earliest: int, horizon: int) -> int:
+def first_fit(
+    uses: Table, skylines: Table, segments: Table, mode: Record, earliest: int, horizon: int
+) -> int:
     start = earliest
     index = np.int64(mode.first_use)
     unchecked = count = np.int64(mode.end_use) - index

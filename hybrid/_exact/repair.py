@@ -14,7 +14,13 @@ from hybrid._problem.objectives import Objective
 
 
 def repair(
-    network: Network, objective: Objective, frozen: Solution, free: Collection[int], most: int, clock: Clock, seed: int
+    network: Network,
+    objective: Objective,
+    frozen: Solution,
+    free: Collection[int],
+    most: int,
+    clock: Clock,
+    seed: int,
 ) -> Solution | None:
     """Modes and starts for the `free` activities that bring the objective down to `most` or less.
 

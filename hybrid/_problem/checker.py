@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from hybrid._problem.errors import InputError
 from hybrid._problem.parts import Activity, Mode, Project, Resource
 from hybrid._problem.portfolio import Portfolio
 from hybrid._problem.schedule import Assignment
+from hybrid._problem.units import amount_text, span_text, time_text
 from hybrid._problem.vetting import is_whole
 
 MOST_USERS_NAMED = 8
@@ -51,12 +53,13 @@ def check(portfolio: Portfolio, schedule: Iterable[Assignment]) -> list[Violatio
     runs, violations = _match(portfolio, schedule)
     users: dict[str, list[_Run]] = defaultdict(list)
     for run in runs.values():
-        violations += _dates(run)
-        violations += _links(run, runs)
+        violations += _dates(portfolio, run)
+        violations += _links(portfolio, run, runs)
         for name in run.mode.uses:
             users[name].append(run)
     for resource in portfolio.resources:
-        violations += (_capacity if resource.renewable else _total)(resource, users[resource.name])
+        own = users[resource.name]
+        violations += _capacity(portfolio, resource, own) if resource.renewable else _total(resource, own)
     return violations
 
 
@@ -106,42 +109,55 @@ def _match(portfolio: Portfolio, schedule: Iterable[Assignment]) -> tuple[_Runs,
     return runs, violations
 
 
-def _dates(run: _Run) -> Iterator[Violation]:
+def _dates(portfolio: Portfolio, run: _Run) -> Iterator[Violation]:
+    at, span = partial(time_text, portfolio), partial(span_text, portfolio)
     activity, start, finish = run.activity, run.start, run.finish
     if start < (release := run.project.release):
-        message = f"{run} starts at {start}, {release - start} before its project's release at {release}"
-        yield Violation("release", message)
+        cause = f"{span(release - start)} before its project's release at {at(release)}"
+        yield Violation("release", f"{run} starts at {at(start)}, {cause}")
     if (earliest := activity.earliest_start) is not None and start < earliest:
-        message = f"{run} starts at {start}, {earliest - start} before its earliest start at {earliest}"
-        yield Violation("earliest-start", message)
+        cause = f"{span(earliest - start)} before its earliest start at {at(earliest)}"
+        yield Violation("earliest-start", f"{run} starts at {at(start)}, {cause}")
     if (fixed := activity.fixed_start) is not None and start != fixed:
-        yield Violation("fixed-start", f"{run} starts at {start}, but its start is fixed at {fixed}")
+        yield Violation("fixed-start", f"{run} starts at {at(start)}, but its start is fixed at {at(fixed)}")
     if (deadline := activity.deadline) is not None and finish > deadline:
-        message = f"{run} finishes at {finish}, {finish - deadline} after its deadline at {deadline}"
-        yield Violation("deadline", message)
+        cause = f"{span(finish - deadline)} after its deadline at {at(deadline, finish=True)}"
+        yield Violation("deadline", f"{run} finishes at {at(finish, finish=True)}, {cause}")
 
 
-def _links(run: _Run, runs: _Runs) -> Iterator[Violation]:
+def _links(portfolio: Portfolio, run: _Run, runs: _Runs) -> Iterator[Violation]:
+    def event(who: _Run, finish: bool) -> str:
+        when = time_text(portfolio, who.finish if finish else who.start, finish=finish)
+        return f"{who} {'finishes' if finish else 'starts'} at {when}"
+
     for link in run.activity.after:
         before = runs.get((link.project, link.activity))
         if before is None:
             continue  # already reported, as missing or in an unknown mode
-        their_verb, theirs = ("finishes", before.finish) if link.type[0] == "F" else ("starts", before.start)
-        verb, own = ("finishes", run.finish) if link.type[1] == "F" else ("starts", run.start)
-        if (early := theirs + link.lag - own) > 0:
-            lag = f" with lag {link.lag}" if link.lag else ""
-            cause = f"{before} {their_verb} at {theirs} ({link.type} link{lag})"
-            yield Violation("link", f"{run} {verb} at {own}, {early} too early: {cause}")
+        from_finish, to_finish = link.type[0] == "F", link.type[1] == "F"
+        early = (
+            (before.finish if from_finish else before.start)
+            + link.lag
+            - (run.finish if to_finish else run.start)
+        )
+        if early > 0:
+            lag = f" with lag {span_text(portfolio, link.lag)}" if link.lag else ""
+            cause = f"{event(before, from_finish)} ({link.type} link{lag})"
+            yield Violation(
+                "link", f"{event(run, to_finish)}, {span_text(portfolio, early)} too early: {cause}"
+            )
 
 
 def _total(resource: Resource, users: list[_Run]) -> Iterator[Violation]:
-    used = sum(run.mode.uses[resource.name] for run in users)
+    used, units = sum(run.mode.uses[resource.name] for run in users), partial(amount_text, resource)
     if used > resource.capacity:
-        excess = f"{used} used of a total of {resource.capacity}, {used - resource.capacity} too much"
-        yield Violation("total", f"{resource.name}: {excess}, by {_shares(resource, users)}")
+        excess = (
+            f"{units(used)} used of a total of {units(resource.capacity)}, {units(used - resource.capacity)}"
+        )
+        yield Violation("total", f"{resource.name}: {excess} too much, by {_shares(resource, users)}")
 
 
-def _capacity(resource: Resource, users: list[_Run]) -> Iterator[Violation]:
+def _capacity(portfolio: Portfolio, resource: Resource, users: list[_Run]) -> Iterator[Violation]:
     capacity_steps: dict[int, int] = Counter()
     for change in resource.changes:
         capacity_steps[change.start] += change.capacity - resource.capacity
@@ -162,11 +178,16 @@ def _capacity(resource: Resource, users: list[_Run]) -> Iterator[Violation]:
             running[number] = users[number]
             load += users[number].mode.uses[resource.name]
         if load > capacity:
-            excess = f"{load} in use with a capacity of {capacity}, {load - capacity} too many"
+            units = partial(amount_text, resource)
+            when = f"from {time_text(portfolio, time)} to {time_text(portfolio, until, finish=True)}"
+            excess = f"{units(load)} in use with a capacity of {units(capacity)}"
+            excess += f", {units(load - capacity)} too many"
             who = _shares(resource, list(running.values()))
-            yield Violation("capacity", f"{resource.name} from {time} to {until}: {excess}, by {who}")
+            yield Violation("capacity", f"{resource.name} {when}: {excess}, by {who}")
 
 
 def _shares(resource: Resource, users: list[_Run]) -> str:
-    named = ", ".join(f"{run} [{run.mode.uses[resource.name]}]" for run in users[:MOST_USERS_NAMED])
+    named = ", ".join(
+        f"{run} [{amount_text(resource, run.mode.uses[resource.name])}]" for run in users[:MOST_USERS_NAMED]
+    )
     return named + (f" and {len(users) - MOST_USERS_NAMED} more" if len(users) > MOST_USERS_NAMED else "")

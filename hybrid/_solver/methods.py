@@ -34,14 +34,14 @@ def warm_up(board: Board, options: Options) -> None:
     if options.method not in (*SEARCHES, BOUND):
         return
     from hybrid._ainet import search
-    from hybrid._bounds.prices import pricing
+    from hybrid._bounds import warming
     from hybrid._decoding.compiling import off_the_clock
 
     with off_the_clock(board.clock, options.on_compile):
         if options.method in SEARCHES:
             search.warm_up()
         if options.method != "ainet":
-            pricing.warm_up()
+            warming.warm_up()
 
 
 def run(board: Board, options: Options) -> None:

@@ -15,7 +15,7 @@ GRACE_SECONDS = 2.0  # after Ctrl-C. Only a compilation takes longer to stop, an
 
 
 def supervise(work: Callable[[], None], board: Board, callback: Callback | None) -> None:
-    """Do the work on another thread, since compiled code cannot be interrupted. Its errors are raised here."""
+    """Work on another thread, since compiled code cannot be interrupted. Its errors are raised here."""
     errors: list[BaseException] = []
     done = threading.Event()
 

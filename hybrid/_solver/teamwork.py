@@ -21,7 +21,9 @@ def search_and_bound(board: Board, options: Options) -> None:
     workers = options.workers
     with ThreadPoolExecutor(workers, "hybrid") as pool:
         try:
-            search = Search(board, pool, workers=workers, max_schedules=options.max_schedules, rules=options.rules)
+            search = Search(
+                board, pool, workers=workers, max_schedules=options.max_schedules, rules=options.rules
+            )
             search.first_schedule(options.start)
             quick_bounds(board)
             if board.clock.expired:
@@ -70,4 +72,6 @@ def _raise_bounds(board: Board, share: float) -> None:
     if not board.clock.expired:
         from hybrid._bounds.raising import raise_bounds  # OR-Tools loads while the search already runs
 
-        raise_bounds(board, workers=1, thorough=False, clock=board.clock.within(share * board.clock.remaining))
+        raise_bounds(
+            board, workers=1, thorough=False, clock=board.clock.within(share * board.clock.remaining)
+        )

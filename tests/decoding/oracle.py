@@ -26,10 +26,14 @@ def plain_decode(portfolio, order, modes):
         start = max(project.release, activity.earliest_start or 0, activity.fixed_start or 0)
         for link in activity.after:
             other = number[link.project, link.activity]
-            theirs = starts[other] + (parts[other][1].modes[modes[other]].duration if link.type[0] == "F" else 0)
+            theirs = starts[other] + (
+                parts[other][1].modes[modes[other]].duration if link.type[0] == "F" else 0
+            )
             start = max(start, theirs + link.lag - (mode.duration if link.type[1] == "F" else 0))
         uses = [(name, amount) for name, amount in mode.uses.items() if name in renewable]
-        while any(load[r, t] + q > capacity(r, t) for t in range(start, start + mode.duration) for r, q in uses):
+        while any(
+            load[r, t] + q > capacity(r, t) for t in range(start, start + mode.duration) for r, q in uses
+        ):
             start += 1
             if start > network_of(portfolio).horizon:
                 return None
@@ -40,7 +44,9 @@ def plain_decode(portfolio, order, modes):
 
 
 def random_order(network, rng):
-    sorter = TopologicalSorter({n: [arc.predecessor for arc in arcs] for n, arcs in enumerate(network.arcs_in)})
+    sorter = TopologicalSorter(
+        {n: [arc.predecessor for arc in arcs] for n, arcs in enumerate(network.arcs_in)}
+    )
     sorter.prepare()
     order, ready = [], []
     while sorter.is_active():
@@ -59,7 +65,9 @@ def random_candidate(packing, rng):
 
 def with_modes(portfolio, change):
     projects = [
-        replace(project, activities=[replace(a, modes=list(map(change, a.modes))) for a in project.activities])
+        replace(
+            project, activities=[replace(a, modes=list(map(change, a.modes))) for a in project.activities]
+        )
         for project in portfolio.projects
     ]
     return replace(portfolio, projects=projects)
@@ -68,7 +76,11 @@ def with_modes(portfolio, change):
 def with_large_amounts(portfolio, factor=10**9):
     """The same problem, in amounts that no longer fit the grid, nor two to a skyline."""
     resources = [
-        replace(r, capacity=r.capacity * factor, changes=[replace(c, capacity=c.capacity * factor) for c in r.changes])
+        replace(
+            r,
+            capacity=r.capacity * factor,
+            changes=[replace(c, capacity=c.capacity * factor) for c in r.changes],
+        )
         for r in portfolio.resources
     ]
     scaled = with_modes(portfolio, lambda m: replace(m, uses={r: q * factor for r, q in m.uses.items()}))
@@ -77,9 +89,18 @@ def with_large_amounts(portfolio, factor=10**9):
 
 def with_durations_up_to(portfolio, most, seed):
     rng = random.Random(seed)
-    return with_modes(portfolio, lambda mode: replace(mode, duration=rng.choice((most, rng.randint(0, most)))))
+    return with_modes(
+        portfolio, lambda mode: replace(mode, duration=rng.choice((most, rng.randint(0, most))))
+    )
 
 
 def with_outages(portfolio):
-    changes = [CapacityChange(5, 9, 0), CapacityChange(30, 70, 7), CapacityChange(70, 75, 60)]
-    return replace(portfolio, resources=[replace(r, changes=changes if r.renewable else ()) for r in portfolio.resources])
+    def changes(capacity):
+        return [
+            CapacityChange(5, 9, 0),
+            CapacityChange(30, 70, capacity // 2),
+            CapacityChange(70, 99, capacity + 1),
+        ]
+
+    resources = [replace(r, changes=changes(r.capacity) if r.renewable else ()) for r in portfolio.resources]
+    return replace(portfolio, resources=resources)

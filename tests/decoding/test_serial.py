@@ -22,14 +22,24 @@ from tests.tiny import brute_force, tiny_portfolio
 
 
 def middling(seed):
-    return hybrid.generate(projects=3, activities=12, resources=5, local=1, nonrenewable=1, release_gap=9, seed=seed)
+    return hybrid.generate(
+        projects=3, activities=12, resources=5, local=1, nonrenewable=1, release_gap=9, seed=seed
+    )
 
 
 FAMILIES = {
     "tiny": (True, 150, lambda seed: tiny_portfolio(seed, size=7)),
     "tiny, large amounts": (False, 150, lambda seed: with_large_amounts(tiny_portfolio(seed, size=7))),
-    "the grid's longest": (True, 4, lambda seed: with_outages(with_durations_up_to(middling(seed), 32, seed))),
-    "too long for the grid": (False, 4, lambda seed: with_outages(with_durations_up_to(middling(seed), 33, seed))),
+    "the grid's longest": (
+        True,
+        4,
+        lambda seed: with_outages(with_durations_up_to(middling(seed), 32, seed)),
+    ),
+    "too long for the grid": (
+        False,
+        4,
+        lambda seed: with_outages(with_durations_up_to(middling(seed), 33, seed)),
+    ),
     "middling, large amounts": (False, 4, lambda seed: with_large_amounts(with_outages(middling(seed)))),
 }
 
@@ -71,7 +81,8 @@ def test_justifying_plain_links_never_hurts_and_often_helps(family, objective):
         portfolio = FAMILIES[family][2](seed)
         packing = Packing(network_of(portfolio), objective)
         workspace, candidate = packing.workspace(seed), random_candidate(packing, random.Random(seed))
-        decode(packing.packed, workspace.profile, candidate)
+        if decode(packing.packed, workspace.profile, candidate):
+            continue  # a mode that needs the extra capacity has missed it: the promise is for feasible ones
         before = packing.network.completions(packing.solution(candidate))
         assert justify(packing.packed, packing.mirror, workspace, candidate) == 0
         after = packing.network.completions(packing.solution(candidate))
@@ -114,7 +125,9 @@ def test_the_eligible_activity_with_the_lowest_key_goes_next():
 def test_repair_brings_modes_within_the_totals():
     needed = 0
     for seed in range(10):
-        portfolio = hybrid.generate(projects=2, activities=20, nonrenewable=2, resource_strength=0.2, seed=seed)
+        portfolio = hybrid.generate(
+            projects=2, activities=20, nonrenewable=2, resource_strength=0.2, seed=seed
+        )
         packing = Packing(network_of(portfolio), "makespan")
         workspace, candidate = packing.workspace(seed), random_candidate(packing, random.Random(seed))
         needed += repair_totals(packing.packed, workspace, candidate.modes, 0) > 0

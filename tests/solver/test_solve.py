@@ -33,7 +33,12 @@ def test_tiny_portfolios_get_the_brute_force_answer(method, objective):
             assert (result.status, result.schedule) == ("infeasible", None), portfolio.name
             assert result.conflict
             continue
-        assert (result.status, result.value, result.lower_bound, result.gap) == ("optimal", best[0], best[0], 0)
+        assert (result.status, result.value, result.lower_bound, result.gap) == (
+            "optimal",
+            best[0],
+            best[0],
+            0,
+        )
         assert hybrid.check(portfolio, result.schedule) == []
         assert hybrid.verify(portfolio, result).passed
         if objective == "total-delay":
@@ -54,7 +59,9 @@ def test_the_search_alone_finds_the_optimum_under_plain_links(objective):
 @pytest.mark.parametrize("method", ["hybrid", "ainet"])
 def test_the_same_seed_workers_and_count_give_the_same_schedule(hard, method, workers):
     first, again, other = (
-        hybrid.solve(hard, objective="total-delay", method=method, max_schedules=4000, workers=workers, seed=seed)
+        hybrid.solve(
+            hard, objective="total-delay", method=method, max_schedules=4000, workers=workers, seed=seed
+        )
         for seed in (5, 5, 6)
     )
     assert first.schedule == again.schedule != other.schedule
@@ -128,7 +135,10 @@ def test_the_search_works_its_way_to_tight_deadlines(hard):
         )
         for project in hard.projects
     ]
-    assert hybrid.solve(replace(hard, projects=projects), method="ainet", max_schedules=60_000).status == "feasible"
+    assert (
+        hybrid.solve(replace(hard, projects=projects), method="ainet", max_schedules=60_000).status
+        == "feasible"
+    )
 
 
 @pytest.mark.parametrize(
