@@ -69,13 +69,13 @@ class _Plan:
         steps.solve_projects(self.share(0.04))
         steps.set_prices(self.share(0.15), most_steps=4 * FIRST_STEPS)
         steps.find_any_schedule(self.clock)
+        if SMALL < size <= MEDIUM:
+            steps.close(self.share(0.03))
+        if self.gap() > NARROW_GAP / 2 and steps.derive_resource(self.share(0.03 if size <= SMALL else 0.08)):
+            steps.set_prices(self.share(0.01 if size <= SMALL else 0.03), most_steps=2 * FIRST_STEPS)
         if size <= SMALL:
             steps.close(self.clock)
             return
-        if size <= MEDIUM:
-            steps.close(self.share(0.03))
-        if self.gap() > NARROW_GAP / 2 and steps.derive_resource(self.share(0.08)):
-            steps.set_prices(self.share(0.03), most_steps=2 * FIRST_STEPS)
         if size <= LARGE:
             steps.refute_the_bound(self.share(0.12), patience=0.03 * self.seconds)
         if size <= MEDIUM:
