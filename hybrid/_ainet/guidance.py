@@ -15,6 +15,7 @@ from hybrid._decoding.arrays import Candidate, Integers
 from hybrid._decoding.packing import Packing
 
 TUNED_DURATION = 5.5
+TUNED_SIZE, PACE_GROWTH = 120, 0.6  # the makespan tells less of a move in a larger portfolio; tuned on MPLIB
 BUSY = 0.7  # the share of the time for which a scarce resource is filled
 TOLL_SHARE = 0.8  # below 1, so that the totals do get used up
 IN_TIME_WEIGHT = 0.1  # the part of its weight that a project keeps while it is not late
@@ -46,6 +47,7 @@ class Guidance:
         if timed:  # where the resources often stand idle, saving work saves no time
             price = price * min(1.0, work.sum() / (BUSY * max(1, completions.max()))) ** 2
         if self._packed.by_makespan:
+            pace *= max(1.0, len(work) / TUNED_SIZE) ** PACE_GROWTH
             return Guide(pace * shares(work), price)
         weights = projects["weight"] * np.where(
             completions - projects["due"] >= projects["floor"], 1, IN_TIME_WEIGHT

@@ -23,7 +23,7 @@ FAVOURED_SHARE = 0.8  # of new rule genes are one rule: a mix of rules in equal 
 STRETCH = 4, 36  # the shortest that is rebuilt, and the longest, in the least fit cell
 RELEASE_WEIGHT = 0.3  # beside a project's work, in the first order of the projects
 PROJECT_NOISE = 0.1
-WILD_SHARE = 0.1  # of the fresh cells go by duration and chance, since the relaxation's prices can mislead
+MOST_HASTE = 50.0  # the relaxation ignores the links, so most fresh cells weigh duration more than it does
 DATES_FIRST_SHARE = 0.7  # of the fresh cells
 
 
@@ -53,11 +53,10 @@ class Mutator:
     def fresh(self, random: Generator, modes: Indices | None) -> Genome:
         """Random rule genes, and modes that are cheap in the relaxation unless `modes` are given."""
         relaxation, tuning = self._guidance.relaxation, self._tuning
-        if modes is None and random.random() < WILD_SHARE:
-            modes = relaxation.cheapest(relaxation.haste * random.lognormal(0, 1, len(relaxation.work)))
-        elif modes is None:
-            noise = random.lognormal(0, tuning.mode_noise, len(relaxation.work))
-            modes = relaxation.cheapest((relaxation.work + relaxation.haste) * noise + relaxation.toll)
+        if modes is None:
+            haste = relaxation.haste * MOST_HASTE ** max(0.0, random.uniform(-0.5, 1))
+            noise = random.lognormal(0, tuning.mode_noise * 2 * random.random(), len(haste))
+            modes = relaxation.cheapest((relaxation.work + haste) * noise + relaxation.toll)
         rules = self._draw_rules(random, self._size)
         keys = self._priorities[rules, modes] + tuning.key_noise * random.random(self._size)
         if not self._packing.packed.by_makespan:

@@ -9,10 +9,15 @@ from numpy.random import Generator
 
 from hybrid._ainet.cells import Cell, select
 from hybrid._ainet.cloning import Clone, Mutation, Nursery, work_of_a_schedule
+from hybrid._decoding.justifying import JUSTIFYING_PASSES
 
 MOST_CLONE_WORK = 1_500_000  # about 50 ms, so that the clock and Ctrl-C are heeded
-LEAST_CLONE_SCHEDULES = 20  # below this, most of a clone's count would go to decoding and justifying it
-FIRST_PASSES = 5  # the work of that, for each activity
+LEAST_CLONE_MOVES = 8
+FIRST_PASSES = 5  # the work of decoding and justifying a clone, for each activity
+CLONE_OVERHEAD = 5000  # the Python around a clone, as work
+MOST_FOUNDERS = 300
+FOUNDING_SHARE = 0.1  # of a season, at most
+COUNTED_CELLS, COUNT_FOR_A_CELL = 4, 300  # tuned on generated portfolios at 1,000 and 5,000 schedules
 SWEEPS_FOR_FULL_HEAT = 1000  # a shorter season starts colder, since it could not cool down in time
 PROJECT_MOVES_UNTIL = 0.6  # of the season: later, a clone cannot mend what moving a project breaks
 
@@ -22,20 +27,37 @@ Grow = Callable[[Sequence[Clone]], list[Cell]]
 class ImmuneNetwork:
     """Sized for `work`, in activities placed. It cools and shrinks as `progress` goes from 0 to 1."""
 
-    def __init__(self, nursery: Nursery, random: Generator, work: float, workers: int) -> None:
+    def __init__(
+        self, nursery: Nursery, random: Generator, work: float, *, workers: int, counted: bool
+    ) -> None:
+        """Where schedules are `counted`, a whole decoding is as cheap as a move, so cells are too."""
         self.cells: list[Cell] = []  # fittest first
         self._nursery, self._tuning = nursery, nursery.tuning
         self._random, self._workers = random, workers
         tuning, size = nursery.tuning, nursery.packing.network.size
-        sweep = max(1.0, tuning.moves * size) * work_of_a_schedule(size)
-        self.mean_size = max(1.0, min(tuning.most_cells, work / (tuning.generations * tuning.sweeps * sweep)))
+        move = work_of_a_schedule(size)
+        sweep = max(1.0, tuning.moves * size) * move
+        cells = work / (tuning.generations * tuning.sweeps * sweep)
+        if counted:
+            cells = max(cells, min(COUNTED_CELLS, work / move / COUNT_FOR_A_CELL))
+        self.mean_size = max(1.0, min(tuning.most_cells, cells))
+        founder = (1 + JUSTIFYING_PASSES) * move if counted else FIRST_PASSES * size + CLONE_OVERHEAD
+        self._founders = 1 + int(min(MOST_FOUNDERS, FOUNDING_SHARE * work / founder))
         share = work / (tuning.generations * max(self.mean_size, workers))
-        least = LEAST_CLONE_SCHEDULES * work_of_a_schedule(size) + FIRST_PASSES * size
-        self._clone_work = int(min(MOST_CLONE_WORK, max(least, share)))
+        least = FIRST_PASSES * size + LEAST_CLONE_MOVES * move
+        self._clone_work = int(max(least, min(MOST_CLONE_WORK, share))) if tuning.moves else 1
         self._first_coldness = max(0.0, 1 - math.log1p(work / sweep) / math.log(SWEEPS_FOR_FULL_HEAT))
 
+    def found(self, grow: Grow) -> None:
+        """Begin with the best of many fresh cells, each only decoded and justified."""
+        clones = [self._brief(Clone(), 0.0)._replace(work=1) for _ in range(self._founders)]
+        self._select_and_suppress(clones, grow(clones), self._size(0.0), 0.0)
+
+    def _size(self, progress: float) -> int:
+        return max(1, round(self.mean_size * float(self._tuning.shrinkage ** (progress - 0.5))))
+
     def generation(self, progress: float, newcomers: list[Clone], grow: Grow) -> None:
-        size = max(1, round(self.mean_size * self._tuning.shrinkage ** (progress - 0.5)))
+        size = self._size(progress)
         clones = self._clone(size, len(newcomers))
         clones = [self._mutate(clone, progress) for clone in clones]
         clones = newcomers + self._renew(clones, progress)

@@ -97,9 +97,13 @@ class Search:
         return self._board.clock.remaining * WORK_A_SECOND * self._workers
 
     def _season(self, work: float, between_generations: Callable[[float], None] | None = None) -> None:
-        network = ImmuneNetwork(self._nursery, self._random, work, self._workers)
+        network = ImmuneNetwork(
+            self._nursery, self._random, work, workers=self._workers, counted=self._board.repeatable
+        )
         elder, self._known_hint = self._champion, None
         before, progress = self._work_left(), 0.0
+        if not self._over:
+            network.found(self._grow)
         while progress < 1 and work > 0 and not self._over:
             if elder is not None and (progress > ELDER_JOINS or network.mean_size == 1):
                 network.cells = sorted([elder, *network.cells], key=lambda cell: cell.fitness)

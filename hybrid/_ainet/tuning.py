@@ -24,7 +24,7 @@ class Tuning:
     project_share: float = 0.0
     backward_share: float = 0.5  # of all clones, where time can be reversed
     key_noise: float = 0.1  # beside the rules' priorities, which lie in [0, 1]
-    mode_noise: float = 0.1  # the spread of a fresh cell's mode prices, as a lognormal's sigma
+    mode_noise: float = 0.06  # the spread of a fresh cell's mode prices, as a lognormal's sigma
 
     # Maturing. See `chain.Course` and `guidance`.
     first_heat: float  # a clone's starting temperature at the season's start
@@ -44,18 +44,18 @@ class Tuning:
 # Each was tuned by two-level factorial runs on every second open file of the sets named.
 SINGLE_MODE = Tuning(  # j120, MPLIB
     generations=80,
-    sweeps=4,
+    sweeps=3,
     shrinkage=0.2,
     contenders=2,
-    radius=0.3,
+    radius=0.6,
     conversion_share=0.8,
-    first_heat=0.7,
-    last_heat=0.25,
-    cooling=0.15,
+    first_heat=0.4,
+    last_heat=0.15,
+    cooling=0.35,
     margin=0.1,
-    reach=20,
-    moves=2,
-    pace=1.5,
+    reach=25,
+    moves=3,
+    pace=0.9,
 )
 MULTI_MODE = Tuning(  # MMLIB100, MMLIB+
     generations=60,
