@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from hybrid._decoding.arrays import Floats, Indices
 from hybrid._decoding.packing import Packing
-from hybrid._decoding.reducing import peak
+from hybrid._problem.capacity import peak_capacity
 
 STEPS = 150
 MOST_ENTRIES_VISITED = 10_000_000  # fewer steps on a large portfolio, to stay within a tenth of a second
@@ -93,7 +93,9 @@ def _matrix(packing: Packing, resources: list[int], factors: Floats) -> _Matrix:
         if resource in column
     ]
     modes, columns, amounts = np.array(entries, np.int64).reshape(-1, 3).T
-    capacities = np.array([max(1, peak(packing.network.resources[resource])) for resource in resources])
+    capacities = np.array(
+        [max(1, peak_capacity(packing.network.resources[resource])) for resource in resources]
+    )
     return _Matrix(
         modes, columns, amounts * factors[modes] / capacities[columns], (len(factors), len(resources))
     )

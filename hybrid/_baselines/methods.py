@@ -16,7 +16,7 @@ from hybrid._control.board import Board
 from hybrid._control.clock import Clock
 from hybrid._decoding.compiling import off_the_clock
 from hybrid._decoding.packing import Packing
-from hybrid._decoding.rules import PAPER_RULES, as_rules
+from hybrid._decoding.rules import PAPER_RULES, RULE_PREFIX, as_rules
 from hybrid._problem.errors import InputError
 from hybrid._problem.network import Solution
 from hybrid._problem.parts import Activity, Project
@@ -29,7 +29,6 @@ RIVALS: dict[str, Callable[[Run, Sampler], None]] = {
     "ais": clonal.select_clones,
 }
 BASELINES = ("paper", *RIVALS)
-RULE_PREFIX = "rule:"
 RIVAL_RULES = ("latest-finish", "latest-start")
 REHEARSAL_SCHEDULES = 150  # enough to reach every kernel of every method
 

@@ -16,8 +16,8 @@ from hybrid._decoding.chance import below, uniform
 from hybrid._decoding.compiling import inlined, kernel
 from hybrid._decoding.ordering import express
 from hybrid._decoding.packing import Packing
-from hybrid._decoding.reducing import peak
 from hybrid._decoding.rules import priority_table
+from hybrid._problem.capacity import peak_capacity
 from hybrid._problem.objectives import Objective
 
 # Each member draws its own noise and its own price of time, so no one value has to suit every portfolio.
@@ -62,7 +62,7 @@ class Sampler:
 
 
 def _loads(packing: Packing) -> Floats:
-    peaks = {r: max(1, peak(packing.network.resources[r])) for r in packing.renewable}
+    peaks = {r: max(1, peak_capacity(packing.network.resources[r])) for r in packing.renewable}
     works = [
         {r: option.duration * q / peaks[r] for r, q in option.demands.items() if r in peaks}
         for option in packing.options

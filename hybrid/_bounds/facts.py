@@ -9,7 +9,8 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from hybrid._exact.windows import Modes, Times, capacity_spans, completions_of, earliest_times, tail_times
+from hybrid._exact.windows import Modes, Times, completions_of, earliest_times, tail_times
+from hybrid._problem.capacity import capacity_spans
 from hybrid._problem.network import Option
 from hybrid._problem.objectives import Objective
 from hybrid._problem.parts import Resource

@@ -18,7 +18,7 @@ from hybrid._bounds import words
 from hybrid._bounds.facts import Duals, Facts
 from hybrid._control.board import Board
 from hybrid._control.clock import Clock
-from hybrid._exact.windows import peak_capacity
+from hybrid._problem.capacity import peak_capacity
 from hybrid._problem.result import Bound
 
 METHOD = "mode-prices"

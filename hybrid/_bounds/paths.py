@@ -6,7 +6,8 @@ from collections import Counter
 
 from hybrid._bounds import words
 from hybrid._bounds.facts import Facts
-from hybrid._exact.windows import Modes, fitting_modes, least_demands
+from hybrid._exact.windows import Modes, least_demands
+from hybrid._problem.capacity import fitting_modes
 from hybrid._problem.network import Network
 from hybrid._problem.objectives import objective_value
 from hybrid._problem.result import Bound

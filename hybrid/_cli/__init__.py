@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import sys
 
+# numba and OR-Tools load a million lasting objects, and the collector would spend a second on them.
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
 
 def main() -> None:
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     try:
         from hybrid._cli.app import make_app
 
@@ -16,3 +21,5 @@ def main() -> None:
         make_app()(prog_name="hybrid")
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        gc.freeze()  # or the interpreter would go through them all once more as it ends

@@ -73,14 +73,14 @@ class Board:
         gap = relative_gap(self.value, self.lower_bound)
         return self.infeasible or (gap is not None and gap <= self.gap)
 
-    def offer(self, solution: Solution) -> bool:
+    def offer(self, solution: Solution, *, on_a_tie: bool = False) -> bool:
         """Keep a schedule if it is the best so far. One that breaks a rule is an error."""
         completions = self.network.completions(solution)
         offered = Incumbent(
             objective_value(self.network, self.objective, completions), max(completions), solution
         )
         with self._lock:
-            if self.best is not None and offered[:2] >= self.best[:2]:
+            if self.best is not None and (offered[:2], not on_a_tie) > (self.best[:2], False):
                 return False
             if violations := check(self.portfolio, to_schedule(self.network, solution)):
                 raise SolverError(f"the solver made a schedule that breaks a rule: {violations[0]}")

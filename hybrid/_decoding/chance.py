@@ -11,7 +11,8 @@ State = NDArray[np.uint64]
 
 
 def new_state(*seeds: int) -> State:
-    return np.random.SeedSequence([seed % 2**64 for seed in seeds]).generate_state(1, np.uint64)
+    sequence = np.random.SeedSequence([seed % 2**64 for seed in seeds])
+    return np.asarray(sequence.generate_state(1, np.uint64), np.uint64)
 
 
 @inlined
@@ -32,9 +33,10 @@ def uniform(state: State) -> float:
 @inlined
 def below(state: State, end: int) -> int:
     """A whole number in [0, end), for an `end` below 2**31."""
-    return (np.int64(_bits(state) >> np.uint64(32)) * np.int64(end)) >> 32  # type: ignore[return-value]
+    return int(np.int64(_bits(state) >> np.uint64(32)) * np.int64(end)) >> 32
 
 
 @inlined
 def between(state: State, first: int, end: int) -> int:
-    return np.int64(first) + below(state, np.int64(end) - np.int64(first))  # type: ignore[return-value, arg-type]
+    low, high = int(np.int64(first)), int(np.int64(end))  # they may come unsigned
+    return low + below(state, high - low)

@@ -17,6 +17,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.types.misc import unliteral
 
 from hybrid._control.clock import Clock
 
@@ -48,7 +49,11 @@ def inlined(function: Function) -> Function:
 def _compile(function: Function, **options: bool) -> Function:
     # Without numba's runtime there is no reference counting, which would cost more than the work itself.
     jit = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)
-    return cast(Function, jit(function))
+    dispatcher = jit(function)
+    typed = dispatcher.get_call_template
+    # numba would compile a callee once more for each constant that it is called with.
+    dispatcher.get_call_template = lambda args, keywords: typed(tuple(map(unliteral, args)), keywords)
+    return cast(Function, dispatcher)
 
 
 @cache

@@ -9,8 +9,8 @@ import numpy as np
 
 from hybrid._decoding import grid
 from hybrid._decoding.arrays import NEVER, SEGMENT, SKYLINE, Profile
-from hybrid._decoding.reducing import peak
 from hybrid._decoding.vectors import WINDOW
+from hybrid._problem.capacity import peak_capacity
 from hybrid._problem.network import Network
 
 MAX_GRID_CELLS = 2**25  # 64 MB a profile
@@ -24,7 +24,7 @@ Use = tuple[int, int, int]  # as arrays.USE
 def _outages(network: Network, resource: int, mirrored: bool) -> list[tuple[int, int, int]]:
     """Spans (start, end, amount) by which the capacity is below its peak, as a load that is always there."""
     part = network.resources[resource]
-    top, spans, time = peak(part), [], 0
+    top, spans, time = peak_capacity(part), [], 0
     for change in part.changes:
         spans += [
             (time, change.start, top - part.capacity),
@@ -42,7 +42,7 @@ class GridLayout:
         self.network = network
         self.periods = (network.horizon & -grid.BLOCK) + WINDOW
         self.rows = {resource: row * self.periods for row, resource in enumerate(resources)}
-        self.peaks = {resource: peak(network.resources[resource]) for resource in resources}
+        self.peaks = {resource: peak_capacity(network.resources[resource]) for resource in resources}
 
     def suits(self, longest_duration: int) -> bool:
         return (
@@ -70,7 +70,7 @@ class SkylineLayout:
 
     def __init__(self, network: Network, resources: list[int]) -> None:
         self.network = network
-        self.peaks = {resource: peak(network.resources[resource]) for resource in resources}
+        self.peaks = {resource: peak_capacity(network.resources[resource]) for resource in resources}
         users: dict[int, set[int]] = defaultdict(set)
         for activity, options in enumerate(network.options):
             for option in options:

@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections import Counter
 from typing import NamedTuple
 
+from hybrid._problem.capacity import fitting_modes
 from hybrid._problem.network import Network, Option
-from hybrid._problem.parts import Resource
 
 MOST_MODES_COMPARED = 40  # dominance compares every pair of an activity's modes
 
@@ -20,28 +20,13 @@ class Reduced(NamedTuple):
     hopeless: bool  # some activity has no mode that fits
 
 
-def peak(resource: Resource) -> int:
-    return max([resource.capacity, *(change.capacity for change in resource.changes)])
-
-
 def reduce_network(network: Network, *, drop_dominated: bool) -> Reduced:
-    peaks = [peak(resource) for resource in network.resources]
-    usable = [
-        [number for number, option in enumerate(options) if _fits(network, peaks, option)]
-        for options in network.options
-    ]
+    usable = fitting_modes(network)
     modes = [numbers or [0] for numbers in usable]
     scarce = _scarce(network, modes)
     if drop_dominated:
         modes = [_undominated(network, activity, numbers, scarce) for activity, numbers in enumerate(modes)]
     return Reduced(modes, sorted(scarce), hopeless=not all(usable))
-
-
-def _fits(network: Network, peaks: list[int], option: Option) -> bool:
-    return all(
-        amount <= peaks[resource] or (option.duration == 0 and network.resources[resource].renewable)
-        for resource, amount in option.demands.items()
-    )
 
 
 def _scarce(network: Network, modes: list[list[int]]) -> set[int]:

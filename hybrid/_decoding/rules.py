@@ -19,6 +19,7 @@ from hybrid._problem.network import Network
 
 Values = NDArray[np.float64]
 
+RULE_PREFIX = "rule:"  # of the method that uses one rule alone
 PAPER_RULES = ("max-duration", "max-resources", "earliest-start", "max-successors")
 REACH_BLOCK = 16_384  # successors are counted this many at a time, which bounds the bit sets' memory
 

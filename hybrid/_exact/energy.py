@@ -12,7 +12,8 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from hybrid._exact.formulation import Formulation
-from hybrid._exact.windows import Times, Windows, peak_capacity
+from hybrid._exact.windows import Times, Windows
+from hybrid._problem.capacity import peak_capacity
 from hybrid._problem.network import Network
 
 MOST_PARTS = 4  # roundings to halves, thirds, ... of the capacity

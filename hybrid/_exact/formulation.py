@@ -11,7 +11,8 @@ from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr, LinearExprT
 
 from hybrid._control.clock import Clock
-from hybrid._exact.windows import Windows, capacity_spans, peak_capacity
+from hybrid._exact.windows import Windows
+from hybrid._problem.capacity import capacity_spans, peak_capacity
 from hybrid._problem.network import Network, Solution
 from hybrid._problem.objectives import Objective, objective_value
 

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 from hybrid._bounds.quick import quick_bounds
 from hybrid._control.board import Board
 from hybrid._control.clock import Clock
 from hybrid._decoding.rules import as_rules
 from hybrid._problem.errors import InputError
+from hybrid._solver.compacting import compacted
 from hybrid._solver.options import DEFAULT_SECONDS, Options
 
 BOUND = "bound"
+TINY, TINY_SECONDS = 20, 0.3  # activities
 TIE_SECONDS = 0.5
+MOST_COMPACTED = 700  # activities; in plain Python, more would eat into the time limit
 SEARCHES = ("hybrid", "ainet")
 
 
@@ -29,7 +33,33 @@ def checked_rules(method: str, rules: Iterable[str] | None, parameters: object) 
     return chosen
 
 
-def warm_up(board: Board, options: Options) -> None:
+def run(board: Board, options: Options, supervise: Callable[[Callable[[], None]], None]) -> None:
+    """Each stage is handed to `supervise`, but for the compilation, which Ctrl-C must be able to stop."""
+    if options.method == "hybrid" and board.network.size <= TINY and not board.repeatable:
+        supervise(partial(_try_exactly, board))
+    if not (board.settled or (board.clock.expired and board.best is not None)):
+        _warm_up(board, options)
+        supervise(partial(_run_method, board, options))
+    if options.method in ("hybrid", "cpsat"):
+        _break_tie(board, options)
+    if (
+        options.method in ("hybrid", "cpsat", BOUND)
+        and board.best is not None
+        and board.network.size <= MOST_COMPACTED
+    ):
+        board.offer(compacted(board.network, board.best.solution), on_a_tie=True)
+
+
+def _try_exactly(board: Board) -> None:
+    """CP-SAT mostly closes a tiny portfolio in less time than it takes to load the compiled search."""
+    quick_bounds(board)
+    if not board.clock.expired:
+        from hybrid._exact.whole import refute
+
+        refute(board, board.clock.within(TINY_SECONDS), most=None if board.value is None else board.value - 1)
+
+
+def _warm_up(board: Board, options: Options) -> None:
     """Compile before any thread starts. The baselines see to their own kernels."""
     if options.method not in (*SEARCHES, BOUND):
         return
@@ -44,7 +74,7 @@ def warm_up(board: Board, options: Options) -> None:
             warming.warm_up()
 
 
-def run(board: Board, options: Options) -> None:
+def _run_method(board: Board, options: Options) -> None:
     if options.method in SEARCHES:
         from hybrid._solver.teamwork import search_and_bound
 
@@ -73,8 +103,6 @@ def run(board: Board, options: Options) -> None:
             parameters=options.parameters,
             on_compile=options.on_compile,
         )
-    if options.method in ("hybrid", "cpsat"):
-        _break_tie(board, options)
 
 
 def _break_tie(board: Board, options: Options) -> None:

@@ -8,12 +8,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from hybrid._baselines.parameters import PaperParameters
+from hybrid._decoding.rules import RULE_PREFIX, as_rules
 from hybrid._problem.errors import InputError, suggestion
 from hybrid._problem.network import Solution
 from hybrid._problem.ranges import number_problems, whole_problems
 
 METHODS = ("hybrid", "ainet", "cpsat", "paper", "ga", "sa", "aco", "ais")
-RULE_PREFIX = "rule:"
 DEFAULT_SECONDS = 10.0
 MAX_SECONDS = 10**8
 MAX_WORKERS = 256
@@ -35,8 +35,6 @@ class Options:
 
 def check_method(method: object) -> None:
     if isinstance(method, str) and method.startswith(RULE_PREFIX):
-        from hybrid._decoding.rules import as_rules
-
         as_rules(method.removeprefix(RULE_PREFIX))
     elif method not in METHODS:
         raise InputError(

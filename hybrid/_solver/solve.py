@@ -135,8 +135,7 @@ def _start(board: Board, earlier: tuple[Assignment, ...]) -> Solution:
 def _run(board: Board, options: Options, callback: Callback | None) -> Result:
     conflict: tuple[str, ...] = ()
     try:
-        methods.warm_up(board, options)
-        supervise(partial(methods.run, board, options), board, callback)
+        methods.run(board, options, partial(supervise, board=board, callback=callback))
         if board.infeasible:
             conflict = _conflict(board)
     except KeyboardInterrupt:

@@ -34,8 +34,9 @@ def supervise(work: Callable[[], None], board: Board, callback: Callback | None)
             finished = done.wait(REPORT_SECONDS)
             if callback is not None and callback(board.progress()) is True:
                 board.clock.stop()
-    finally:
+    except BaseException:
         board.clock.stop()
         done.wait(GRACE_SECONDS)
+        raise
     if errors:
         raise errors[0]

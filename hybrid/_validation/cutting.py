@@ -14,7 +14,8 @@ from random import Random
 from typing import NamedTuple
 
 from hybrid._dsm.matrix import Dsm
-from hybrid._exact.windows import earliest_times, fitting_modes
+from hybrid._exact.windows import earliest_times
+from hybrid._problem.capacity import fitting_modes
 from hybrid._problem.network import Network
 from hybrid._problem.objectives import Objective
 from hybrid._problem.parts import Project, Resource

@@ -6,7 +6,8 @@ from collections import Counter
 
 from hybrid._bounds.conflict.deletion import Rule
 from hybrid._bounds.conflict.wording import Wording, listed, shortened
-from hybrid._exact.windows import Modes, Times, earliest_times, fitting_modes, least_demands, peak_capacity
+from hybrid._exact.windows import Modes, Times, earliest_times, least_demands
+from hybrid._problem.capacity import fitting_modes, peak_capacity
 from hybrid._problem.network import Network
 from hybrid._problem.units import amount_text, span_text, time_text
 

@@ -14,7 +14,7 @@ from hybrid._bounds.facts import Facts
 from hybrid._bounds.mode_prices import Program
 from hybrid._bounds.packing.kernel import Integers, Items, search
 from hybrid._control.clock import Clock
-from hybrid._exact.windows import peak_capacity
+from hybrid._problem.capacity import peak_capacity
 
 UNIT = 10_000  # the weight of a full set
 NEARLY_FULL = 10_020  # the search ends when no set weighs more

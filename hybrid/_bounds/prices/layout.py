@@ -9,7 +9,8 @@ import numpy as np
 
 from hybrid._bounds.facts import Facts
 from hybrid._bounds.prices.kernel import Floats, Graph, Integers, Tables
-from hybrid._exact.windows import Windows, capacity_spans, start_range
+from hybrid._exact.windows import Windows, start_range
+from hybrid._problem.capacity import capacity_spans
 
 
 class Layout:

@@ -14,7 +14,8 @@ from hybrid._bounds.prices.layout import Layout
 from hybrid._bounds.prices.witness import certify
 from hybrid._control.board import Board
 from hybrid._control.clock import Clock
-from hybrid._exact.windows import peak_capacity, windows_within
+from hybrid._exact.windows import windows_within
+from hybrid._problem.capacity import peak_capacity
 from hybrid._problem.objectives import objective_value
 from hybrid._problem.parts import Activity, Project, Resource
 from hybrid._problem.portfolio import Portfolio

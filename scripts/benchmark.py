@@ -1,0 +1,123 @@
+"""Schedule quality on the open files of the public sets, beside the peers or with a part switched off.
+
+    python scripts/benchmark.py DATA RUNS.csv [SET ...] [--method M]... [--every N] [--time-limit S]
+
+DATA holds best-known.csv and the sets' folders. Runs go one after the other, every schedule is checked,
+and a run that RUNS.csv already has is not done again. The search was tuned on the 1st, 3rd, 5th...
+open file of each set, by name; the table gives the others apart.
+"""
+
+import argparse
+import sys
+from collections import defaultdict
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from statistics import fmean
+from unittest.mock import patch
+
+import peers
+from sweep_bounds import read_table
+
+import hybrid
+
+SECONDS = {"mista": 30, "mmlib100": 10, "mmlib-plus": 10, "j120": 10, "mplib": 10}
+WITHOUT = {
+    "one-chain": {"most_cells": 1, "shrinkage": 1.0},
+    "no-conversion": {"conversion_share": 0.0},
+    "no-rule-genes": {"rebuild_share": 0.0, "key_noise": 1e6},
+    "no-maturing": {"moves": 0, "generations": 100},
+    "no-justification": {"justifies": False},
+    "no-reversal": {"backward_share": 0.0},
+    "no-project-moves": {"project_share": 0.0},
+}
+
+
+def ablated(changes, portfolio, **options):
+    """The search alone, with its tuning changed."""
+    from hybrid._ainet import search, tuning
+
+    search.warm_up()
+    usual = tuning.tuning_for
+    with patch.object(tuning, "tuning_for", lambda packing: replace(usual(packing), **changes)):
+        return hybrid.solve(portfolio, method="ainet", **options)
+
+
+def unrepaired(portfolio, **options):
+    from hybrid._solver import repairing
+
+    with patch.object(repairing, "TRIAL_SHARE", 0.0):
+        return hybrid.solve(portfolio, **options)
+
+
+def methods_for(names, paths):
+    special = {name: partial(ablated, changes) for name, changes in WITHOUT.items()}
+    special |= {
+        "no-repair": unrepaired,
+        "plain-cpsat": peers.plain_cpsat,
+        "pyjobshop": partial(peers.pyjobshop, {path.stem: path for path in paths}),
+    }
+    readable = all(path.suffix in peers.PYJOBSHOP_FORMATS for path in paths)
+    return {name: special.get(name, name) for name in names if name != "pyjobshop" or readable}
+
+
+def percent(runs):
+    excesses = [run.excess for run in runs if run.excess is not None]
+    missing = f" ({len(runs) - len(excesses)} without a schedule)" if len(excesses) < len(runs) else ""
+    return (f"{100 * fmean(excesses):.2f} %" if excesses else "-") + missing
+
+
+def row(folder, method, runs, tuned):
+    bounds = fmean((run.lower_bound or 0) / run.best_known for run in runs)
+    halves = [[run for run in runs if (run.instance in tuned) == seen] for seen in (True, False)]
+    reached = sum(run.excess is not None and run.excess <= 0 for run in runs)
+    cells = [folder, method, len(runs), *map(percent, (runs, *halves)), reached, f"{bounds:.3f}"]
+    return "| " + " | ".join(map(str, cells)) + " |"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("output", type=Path)
+    parser.add_argument("sets", nargs="*", help=f"by default {', '.join(SECONDS)}")
+    parser.add_argument(
+        "--method", action="append", help=f"also plain-cpsat, pyjobshop, no-repair, {', '.join(WITHOUT)}"
+    )
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="only every Nth open file of a set")
+    parser.add_argument("--only", nargs="+", metavar="NAME", help="only these files, without their endings")
+    parser.add_argument("--time-limit", type=float, help="in place of each set's own")
+    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--processes", type=int, default=1)
+    parser.add_argument("--seeds", type=int, default=1)
+    options = parser.parse_intermixed_args()
+    table, rows, faults = read_table(options.data), [], 0
+    for folder in options.sets or SECONDS:
+        files = [
+            options.data / name for name in sorted(entry.file for entry in table[folder] if entry.is_open)
+        ]
+        paths = [path for path in files[:: options.every] if not options.only or path.stem in options.only]
+        benchmark = hybrid.bench(
+            paths,
+            methods=methods_for(options.method or ["hybrid"], paths),
+            seeds=options.seeds,
+            time_limit=options.time_limit or SECONDS.get(folder, 10),
+            workers=options.workers,
+            processes=options.processes,
+            best_known=options.data / "best-known.csv",
+            output=options.output,
+            callback=lambda run: print(run.instance, run.method, run.value, run.error, file=sys.stderr),
+        )
+        by_method = defaultdict(list)
+        for run in benchmark.runs:
+            by_method[run.method].append(run)
+            faults += bool(run.error)
+        rows += [row(folder, method, runs, set(map(str, files[::2]))) for method, runs in by_method.items()]
+    print(
+        "| set | method | runs | over best known | tuned half | other half | equal or better | bound / best known |"
+    )
+    print("| --- " * 8 + "|", *rows, sep="\n")
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
