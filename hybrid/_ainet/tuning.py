@@ -58,20 +58,20 @@ SINGLE_MODE = Tuning(  # j120, MPLIB
     pace=0.9,
 )
 MULTI_MODE = Tuning(  # MMLIB100, MMLIB+
-    generations=60,
+    generations=120,
     sweeps=25,
-    shrinkage=0.2,
+    shrinkage=0.1,
     contenders=2,
-    radius=0.15,
+    radius=0.3,
     conversion_share=0.75,
-    first_heat=0.42,
-    last_heat=0.11,
+    first_heat=0.36,
+    last_heat=0.1,
     cooling=0.15,
     margin=0.1,
     reach=5,
     moves=2,
     mode_share=0.85,
-    pace=0.8,
+    pace=1.2,
 )
 SUM_OVER_PROJECTS = Tuning(  # MISTA
     generations=100,

@@ -36,7 +36,9 @@ def choose_modes(board: Board, facts: Facts, clock: Clock, *, effort: float = ma
     if windows is None:
         return
     formulation = mode_choice_model(facts, windows, clock)
-    formulation.model.add(formulation.makespan() >= (board.lower_bound or 0))
+    # The known bound saves work. It must not be what refutes the model, which has to prove that alone.
+    known = min(board.lower_bound or 0, max(windows.latest.finish))
+    formulation.model.add(formulation.makespan() >= known)
     formulation.model.minimize(formulation.makespan())
     hinted = None
 

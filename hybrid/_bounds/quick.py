@@ -10,6 +10,7 @@ from hybrid._control.board import Board
 from hybrid._exact.windows import usable_modes
 
 QUEUE_EFFORT = 4000  # some ten milliseconds
+MOST_PAST_THE_LIMIT = 3000  # activities: up to here, they are all posted even if the time is up
 _POSTED: WeakKeyDictionary[Board, Facts | None] = WeakKeyDictionary()
 
 
@@ -33,6 +34,8 @@ def _post(board: Board) -> Facts | None:
     if board.objective == "makespan":
         if bound := work.portfolio_work(facts):
             board.prove(bound)
+        return facts
+    if board.network.size > MOST_PAST_THE_LIMIT and board.clock.expired:
         return facts
     loads = work.project_loads(facts)
     if loads:

@@ -104,7 +104,7 @@ class Steps:
             turn = clock.within(min(patience, LEAP_SECONDS) if leap else patience)
             most = self.bound + leap
             # Past the horizon, the only question left is whether there is any schedule.
-            hopeless = self.by_makespan and most >= self.board.network.horizon
+            hopeless = most >= self.board.worst_value
             whole.refute(self.board, turn, most=None if hopeless else most)
             if self.bound > most:
                 leap = 2 * leap + 1 if turn.elapsed < LEAP_SECONDS / 3 else leap // 2

@@ -64,6 +64,7 @@ def command(
 
 def _document(found: "Audit", verification: "Verification | None") -> dict[str, Any]:
     measures = ("objective", "value", "makespan", "mean_project_delay", "duration_increase")
+    later = found.result and found.result.portfolio
     return {
         "passed": not (found.violations or found.false_claims),
         **{name: getattr(found.result, name, None) for name in measures},
@@ -71,6 +72,8 @@ def _document(found: "Audit", verification: "Verification | None") -> dict[str, 
             name: getattr(verification, name, None)
             for name in ("witnessed", "by_solver", "resolved", "infeasible")
         },
+        # Where this is set, the bounds hold only for schedules that keep what had started by then.
+        "replanned_from": later.now if isinstance(later, Replanned) else None,
         "violations": [{"rule": v.rule, "message": v.message} for v in found.violations],
         "false_claims": found.false_claims,
         "bounds": [

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import threading
+from dataclasses import replace
 from typing import NamedTuple
 
 from hybrid._control.clock import Clock
 from hybrid._problem.checker import check
 from hybrid._problem.errors import SolverError
 from hybrid._problem.network import Solution
-from hybrid._problem.objectives import Objective, objective_value, relative_gap
+from hybrid._problem.objectives import Objective, objective_value, relative_gap, worst_value
 from hybrid._problem.portfolio import Portfolio, network_of
 from hybrid._problem.result import Bound, Progress
 from hybrid._problem.schedule import to_schedule
@@ -43,6 +44,7 @@ class Board:
         self.portfolio = portfolio
         self.network = network_of(portfolio)
         self.objective: Objective = objective
+        self.worst_value = worst_value(self.network, objective)
         self.clock = clock
         self.seed = seed
         self.gap = gap
@@ -90,6 +92,9 @@ class Board:
 
     def prove(self, bound: Bound) -> None:
         """Keep a bound if it is its method's best so far."""
+        if bound.value is not None and bound.value > self.worst_value:
+            # Then there is no schedule, and a larger number would only overflow the solver's integers.
+            bound = replace(bound, value=self.worst_value + 1)
         with self._lock:
             known = self._bounds.get((bound.method, bound.proof))
             if known is not None and _strength(known) >= _strength(bound):

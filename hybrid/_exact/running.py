@@ -15,6 +15,7 @@ from hybrid._control.clock import Clock
 SOLVER = f"CP-SAT {version('ortools')}"
 POLL_SECONDS = 0.01
 BOUND_TOLERANCE = 1e-6  # the solver's bound is a whole number held in a float
+RELATIVE_TOLERANCE = 2e-15  # which presolve's scaling leaves a few units in the last place off
 
 
 class Outcome(NamedTuple):
@@ -43,7 +44,7 @@ class _Listener(cp_model.CpSolverSolutionCallback):
 
     def note_bound(self, bound: float) -> None:
         if math.isfinite(bound):
-            self.bound = max(self.bound, math.ceil(bound - BOUND_TOLERANCE))
+            self.bound = max(self.bound, math.ceil(bound - BOUND_TOLERANCE - RELATIVE_TOLERANCE * abs(bound)))
 
 
 def run(

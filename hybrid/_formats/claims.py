@@ -86,6 +86,10 @@ def _false_claims(file: ResultFile, result: Result) -> list[str]:
         if stated != actual and not (isinstance(actual, float) and abs(stated - actual) <= TOLERANCE):
             shown = "none" if actual is None else f"{actual:.6g}" if isinstance(actual, float) else actual
             false.append(f"the file states {name} {stated}, but its schedule and bounds give {shown}")
+    completions, delays = result.completions, result.delays
+    for name, completion, delay in file.projects:
+        if completion not in (None, completions.get(name)) or delay not in (None, delays.get(name)):
+            false.append(f"the completion or delay that the file states for {name} is not its schedule's")
     if (value := result.value) is not None:
         for bound in result.bounds:
             if bound.value is None or bound.value > value:

@@ -133,7 +133,7 @@ def read_stated(path: FilePath, portfolio: Portfolio, **options: Any) -> ResultF
         schedule = _plan_schedule(path, portfolio, options)
     else:
         raise InputError(f"{path}: this is no schedule: expected result JSON, CSV, .sol or a levelled plan")
-    return ResultFile(schedule, None, (), {}, None, None, (), {})
+    return ResultFile(schedule)
 
 
 def input_files(paths: Iterable[FilePath]) -> list[Path]:

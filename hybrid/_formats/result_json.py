@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from hybrid._formats.fingerprint import fingerprint
@@ -32,13 +32,14 @@ class ResultFile:
     """A result as a file states it: well formed, but not yet checked against a portfolio."""
 
     schedule: Schedule | None
-    objective: Objective | None
-    bounds: tuple[Bound, ...]
-    claims: Json
-    fingerprint: str | None
-    now: int | None
-    kept: Schedule
-    run: Json  # further arguments of `Result`, which nothing can check
+    objective: Objective | None = None
+    bounds: tuple[Bound, ...] = ()
+    claims: Json = field(default_factory=dict)
+    projects: tuple[tuple[str, int | None, int | None], ...] = ()  # name, completion and delay, as stated
+    fingerprint: str | None = None
+    now: int | None = None
+    kept: Schedule = ()
+    run: Json = field(default_factory=dict)  # further arguments of `Result`, which nothing can check
 
 
 def result_to_dict(result: Result) -> Json:
@@ -193,6 +194,9 @@ def _result(top: _Record) -> ResultFile:
         objective=objective and as_objective(objective),
         bounds=tuple(map(_read_bound, top.records("bounds"))),
         claims={name: value for name, value in claims.items() if value is not None},
+        projects=tuple(
+            (row.name("name"), row.whole("completion"), row.whole("delay")) for row in top.records("projects")
+        ),
         fingerprint=top.record("portfolio").text("fingerprint") or None
         if isinstance(top.data.get("portfolio"), dict)
         else None,

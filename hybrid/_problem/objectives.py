@@ -46,6 +46,11 @@ def objective_value(network: Network, objective: Objective, completions: Sequenc
     )
 
 
+def worst_value(network: Network, objective: Objective) -> int:
+    """If there is any schedule, there is one no worse than this."""
+    return objective_value(network, objective, [network.horizon] * len(network.projects))
+
+
 def mean_project_delay(network: Network, completions: Sequence[int]) -> float:
     """The paper's measure (3.1): weighted delay over the number of projects."""
     return objective_value(network, "total-delay", completions) / len(network.projects)

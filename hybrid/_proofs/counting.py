@@ -106,7 +106,6 @@ def shared_work(ground: Ground, evidence: Evidence) -> int:
     network, times = ground.network, floors(ground, evidence)
     resource = evidence.whole("resource", below(len(ground.peak)))
     first, step = evidence.whole("first"), evidence.whole("step", (1, NEVER))
-    count = evidence.whole("count", (0, MOST_QUEUE_STEPS // len(times) + 8))
     line = []
     for number, project in enumerate(network.projects):
         users = [a for a in network.members[number] if ground.least_work(a, resource)]
@@ -118,6 +117,7 @@ def shared_work(ground: Ground, evidence: Evidence) -> int:
             )
             since = ground.costs_from(number, times[number])
             line.append(_Waiting(ground.supply(resource, head), work, tail, project.weight, since))
+    count = evidence.whole("count", (0, MOST_QUEUE_STEPS // max(1, len(line)) + 8))
     value = objective_value(network, ground.objective, times)
     for start in range(first, first + count * step, step):
         # Whatever is unfinished in the last period of a step was so in all of them.

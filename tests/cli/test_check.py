@@ -98,3 +98,16 @@ def test_a_replanned_result_is_held_to_its_past(check, result, tmp_path):
 def test_a_claim_of_replanning_excuses_no_broken_rule(check, result):
     rows = [row | {"start": 1, "finish": None} for row in result["activities"]]
     assert check({"activities": rows, "replanned": {"now": 99, "activities": rows}}).exit_code == 1
+
+
+@pytest.mark.parametrize("key", ["completion", "delay"])
+def test_an_edited_project_fails(check, result, key):
+    result["projects"][0][key] -= 1
+    assert check(result).exit_code == 1
+
+
+def test_the_json_says_when_the_bounds_rest_on_a_past(check, result):
+    assert json.loads(check(result, "--json").stdout)["replanned_from"] is None
+    rows = result["activities"]
+    later = {"activities": rows, "replanned": {"now": 999, "activities": rows}}
+    assert json.loads(check(later, "--json").stdout)["replanned_from"] == 999
