@@ -112,9 +112,7 @@ def main():
             by_method[run.method].append(run)
             faults += bool(run.error)
         rows += [row(folder, method, runs, set(map(str, files[::2]))) for method, runs in by_method.items()]
-    print(
-        "| set | method | runs | over best known | tuned half | other half | equal or better | bound / best known |"
-    )
+    print("| set | method | runs | over best known | tuned half | other half | no worse | bound / best |")
     print("| --- " * 8 + "|", *rows, sep="\n")
     return 1 if faults else 0
 

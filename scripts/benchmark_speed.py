@@ -79,7 +79,8 @@ def scale_row(projects, activities):
     first = next(point for point in result.history if point.value is not None)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     timing = f"{first.seconds:.1f} s | {result.seconds:.1f} s | {megabytes:.0f} MB"
-    return f"| {projects} x {activities} | {timing} | {microseconds_a_decoding(portfolio):.0f} | {first.value} | {result.value} | {result.lower_bound} |"
+    values = f"{first.value} | {result.value} | {result.lower_bound}"
+    return f"| {projects} x {activities} | {timing} | {microseconds_a_decoding(portfolio):.0f} | {values} |"
 
 
 def main():
@@ -96,10 +97,8 @@ def main():
         portfolio = hybrid.read(data / name)
         one, two = (candidates_a_second(portfolio, workers) for workers in (1, 2))
         usual, fine = map(microseconds_a_decoding, (portfolio, in_fine_units(portfolio)))
-        print(
-            f"| {name} | {one:,.0f} | {two / one:.2f} x | {1e6 / usual:,.0f} | {fine / usual:.1f} x the time |",
-            flush=True,
-        )
+        decodings = f"{1e6 / usual:,.0f} | {fine / usual:.1f} x the time"
+        print(f"| {name} | {one:,.0f} | {two / one:.2f} x | {decodings} |", flush=True)
 
 
 if __name__ == "__main__":

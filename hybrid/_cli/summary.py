@@ -82,7 +82,12 @@ def reasons(result: Result) -> list[str]:
     explanations = [bound.explanation for bound in result.bounds[:1] if bound.explanation]
     if result.status == "infeasible":
         return ["There is no schedule:", *(f"  {line}" for line in result.conflict or explanations)]
-    return [f"Why the bound holds: {explanation}" for explanation in explanations]
+    lines = [f"Why the bound holds: {explanation}" for explanation in explanations]
+    # An exhaustive search names no cause, so the best bound that does is given beside it.
+    if lines and result.bounds[0].method == "whole-model":
+        causes = [bound.explanation for bound in result.bounds[1:2] if bound.explanation]
+        lines += [f"What holds it back: {cause}" for cause in causes]
+    return lines
 
 
 def paragraphs(blocks: Iterable[list[str]]) -> list[str]:
