@@ -16,9 +16,9 @@ from hybrid._problem.schedule import to_schedule
 FROM_PROGRESS = 0.5  # of a season; before that, the search would soon have made the same gains
 TRIAL_SHARE = 0.02  # of the time so far is given on trust
 REWARD = 5.0  # times the most that a repair may take, for each one that succeeds
-MOST_SECONDS = 0.15
+MOST_SECONDS = 0.1
 MOST_ACTIVITIES = 3000  # beyond this, building the frozen part takes longer than the repair may
-FIRST_SIZE, LEAST_SIZE = 20.0, 6.0
+FIRST_SIZE, LEAST_SIZE = 16.0, 6.0
 SIZE_STEP = 1.15
 
 
