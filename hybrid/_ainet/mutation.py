@@ -39,7 +39,7 @@ class Mutator:
         self._size = packing.network.size
         self._priorities = priority_table(packing.network, rules)[:, packing.packed.modes["column"]]
         self._releases = np.array([project.release for project in packing.network.projects])
-        self._latest_starts = _latest_starts(packing.network) if packing.dated else None
+        self._latest_starts = _latest_starts(packing.network) if packing.network.dated else None
 
     def unchanged(self, cell: Cell) -> Genome:
         keys = np.empty(self._size)

@@ -101,8 +101,7 @@ def _search(method: str, run: Run, rules: Sequence[str], parameters: PaperParame
 def _default_rules(method: str, board: Board) -> tuple[str, ...]:
     """None of the paper's rules sees a date, so one that does is added where dates count."""
     rules = PAPER_RULES if method == "paper" else RIVAL_RULES
-    dated = any(a.deadline is not None or a.fixed_start is not None for a in board.network.activities)
-    return (*rules, DATES_RULE) if dated or board.objective == "total-tardiness" else rules
+    return (*rules, DATES_RULE) if board.network.dated or board.objective == "total-tardiness" else rules
 
 
 @cache

@@ -106,7 +106,7 @@ def _sample(packed: Packed, workspace: Workspace, bias: Bias, members: Populatio
             if mode.latest_start <= row.earliest:  # it has one day to start on, which nothing else may take
                 keys[activity] = -1.0
             order[activity] = activity
-        express(packed, workspace, order, len(order) - len(order), len(order))
+        express(packed, workspace, order, 0, len(order))
 
 
 @inlined

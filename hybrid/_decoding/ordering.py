@@ -74,7 +74,7 @@ def sort_by_start(packed: Packed, workspace: Workspace, candidate: Candidate) ->
     if not packed.plain_links:
         for position in range(len(order)):
             workspace.keys[order[position]] = times[2 * order[position]] + position / len(order)
-        express(packed, workspace, order, len(order) - len(order), len(order))
+        express(packed, workspace, order, 0, len(order))
         return
     least, most = NEVER, -NEVER
     for activity in range(len(order)):

@@ -36,10 +36,10 @@ class Packing:
         on_grid = GridLayout(network, self.renewable)
         longest = max((o.duration for o in self.options if on_grid.uses(o.demands)), default=0)
         self._layout = on_grid if on_grid.suits(longest) else SkylineLayout(network, self.renewable)
+        self._dsm = Dsm(network)
         self.packed = self._pack(objective)
         self.mirror = self._reflect()
-        self.dated = any(a.deadline is not None or a.fixed_start is not None for a in network.activities)
-        timeless = not (self.dated or any(network.earliest) or any(r.changes for r in network.resources))
+        timeless = not (network.dated or any(network.earliest) or any(r.changes for r in network.resources))
         self.reversible = timeless and self.packed.by_makespan and self.packed.plain_links
 
     def workspace(self, *seeds: int) -> Workspace:
@@ -114,7 +114,7 @@ class Packing:
         return Packed(
             activities,
             modes,
-            *_fill_marks(activities, network.arcs_in, Dsm(network).columns),
+            *_fill_marks(activities, network.arcs_in, self._dsm.columns),
             uses=np.array(list(chain.from_iterable(uses)), arrays.USE),
             costs=np.array(list(chain.from_iterable(costs)), arrays.COST),
             totals=np.array([network.resources[r].capacity for r in self.nonrenewable], np.int64),
@@ -135,7 +135,7 @@ class Packing:
             ]
             for arcs in self.network.arcs_out
         ]
-        links, successors = _fill_marks(activities, reversed_arcs, Dsm(self.network).rows)
+        links, successors = _fill_marks(activities, reversed_arcs, self._dsm.rows)
         projects = self.packed.projects.copy()
         ends = self._ends(projects, self.network.arcs_in)
         return self.packed._replace(

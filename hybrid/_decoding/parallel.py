@@ -23,7 +23,7 @@ def decode_by_day(packed: Packed, workspace: Workspace, candidate: Candidate) ->
     _reserve_fixed(packed, workspace, candidate)
     for successor in packed.successors:
         waiting[successor] += 1
-    count = started = late = today = 0 * len(waiting)  # a literal would have the helpers compiled twice
+    count = started = late = today = 0
     for activity in range(len(waiting)):
         if waiting[activity] == 0:
             _admit(packed, workspace, candidate, activity, count)

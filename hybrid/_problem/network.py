@@ -88,6 +88,11 @@ class Network:
     def size(self) -> int:
         return len(self.activities)
 
+    @cached_property
+    def dated(self) -> bool:
+        """Whether any activity has a deadline or a fixed start."""
+        return any(a.deadline is not None or a.fixed_start is not None for a in self.activities)
+
     def title(self, activity: int) -> str:
         """How messages name an activity."""
         part = self.activities[activity]
