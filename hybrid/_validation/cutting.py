@@ -120,9 +120,8 @@ class Cutter:
         )
         small = network_of(loose)
         # Tighter capacities could make a date impossible; and a project alone meets them as they are.
-        dated = any(a.deadline is not None or a.fixed_start is not None for a in small.activities)
         resources = [
-            self._resource(resource, need, chosen, keep_capacity=dated or kind == "project")
+            self._resource(resource, need, chosen, keep_capacity=small.dated or kind == "project")
             for resource, need in zip(used, _needs(small), strict=True)
         ]
         projects = [
